@@ -95,4 +95,9 @@ build({ withTypes: isForTests });
 if (isForTests) {
   install("Installing the tests' dependencies", 'test');
   compileSqliteDriver();
+  // A suite with heavy packages of its own keeps them in its folder.
+  for (const suite of readdirSync('test')) {
+    const folder = join('test', suite);
+    if (existsSync(join(folder, 'package-lock.json'))) install(`Installing what ${folder} needs`, folder);
+  }
 }
