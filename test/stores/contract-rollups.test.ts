@@ -61,7 +61,10 @@ describe.each(STORE_NAMES)('%s', (storeName) => {
       const where = await store('merge', [make(3000, 'b', 2), make(1000, 'a', 9), make(2000, 'c', 1)]);
       const expected = entries.map(([field, { type, merge }], index) => {
         const added = index + (type === 'float' ? 0.25 : 0);
-        return [field, { sum: 12 + 3 * added, max: 9 + added, mean: 4 + added, last: `${field} 2` }[merge]];
+        return [
+          field,
+          { sum: 12 + 3 * added, max: 9 + added, min: 1 + added, mean: 4 + added, last: `${field} 2` }[merge],
+        ];
       });
       const rows = await reader.rollups({
         measurement,
@@ -94,6 +97,45 @@ describe.each(STORE_NAMES)('%s', (storeName) => {
     const fields = ['cpu_percent', 'rss_bytes'] as const;
     const [row] = await reader.rollups({ measurement: 'runtime', range, where, fields });
     expect(row?.fields).toEqual({ cpu_percent: 15, rss_bytes: 2 ** 40 });
+  });
+
+  test('takes a minimum over the points that have the field', async () => {
+    const tags = { location: 'GET /', kind: 'slow_query', fingerprint: 'f' };
+    const where = await store('min', [
+      point('findings', START_MS, tags, { count: 1 }),
+      point('findings', START_MS + 1, tags, { count: 1, 'seen.first_ms': START_MS - 5 }),
+      point('findings', START_MS + 2, tags, { count: 0, 'plan.text': 'Sort\n  Seq Scan on books ◀' }),
+    ]);
+    const fields = ['seen.first_ms', 'plan.text'] as const;
+    const [row] = await reader.rollups({ measurement: 'findings', range, where, fields });
+    expect(row?.fields).toEqual({
+      'seen.first_ms': START_MS - 5,
+      'plan.text': 'Sort\n  Seq Scan on books ◀',
+    });
+  });
+
+  test('takes a tag that a point lacks for an empty one, before and after any point has it', async () => {
+    const where = await store('versions', [request(0, 1)]);
+    const groupBy = ['service.version'] as const;
+    const byVersion = async (): Promise<unknown> =>
+      (await reader.rollups({ measurement: 'requests', range, where, fields: ['count'], groupBy }))
+        .map(({ tags, fields }) => [tags['service.version'], fields.count])
+        .sort();
+    expect(await byVersion()).toEqual([['', 1]]);
+    expect(await total({ ...where, 'service.version': '' })).toBe(1);
+    expect(await total({ ...where, 'service.version': '2' })).toBeUndefined();
+
+    await store(
+      'versions',
+      ['2', '3'].map((one) => request(0, 2 * Number(one), { 'service.version': one })),
+    );
+    expect(await byVersion()).toEqual([
+      ['', 1],
+      ['2', 4],
+      ['3', 6],
+    ]);
+    expect(await total({ ...where, 'service.version': '' })).toBe(1);
+    expect(await total({ ...where, 'service.version': ['', '3'] })).toBe(7);
   });
 
   test('counts a resent point once, and points a nanosecond apart twice', async () => {

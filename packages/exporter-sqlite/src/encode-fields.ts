@@ -37,7 +37,7 @@ export function encodeFields(
       output.varint(code);
       if (encoding === 'shared') output.varint(idOfText(value));
       else output.text(value);
-    } else if (isFiniteNumber(value) && (value !== 0 || encoding === 'mean')) {
+    } else if (isFiniteNumber(value) && (value !== 0 || encoding !== 'number')) {
       output.varint(code);
       output.number(value);
       if (encoding === 'mean') output.varint(1);

@@ -79,7 +79,7 @@ export const END_OF_POINT = 0;
 export const FIRST_BUCKET_CODE = 1;
 
 /** A `mean` is a sum and a count; `shared` text is an id in `texts`; `inline` text is in the point. */
-export type Encoding = 'number' | 'mean' | 'shared' | 'inline';
+export type Encoding = 'number' | 'min' | 'mean' | 'shared' | 'inline';
 
 type NamedField = Exclude<{ [M in Measurement]: FieldOf<M> }[Measurement], BucketField>;
 
@@ -124,6 +124,20 @@ const CODES: Record<NamedField, readonly [code: number, encoding: Encoding]> = {
   error_type: [101, 'shared'],
   fingerprint: [102, 'shared'],
   repeats: [103, 'number'],
+  'time.pool_wait_ms': [104, 'number'],
+  'time.http_ms': [105, 'number'],
+  'time.cache_ms': [106, 'number'],
+  'status.failed_below_500': [107, 'number'],
+  'code.callers': [108, 'shared'],
+  'code.loop': [109, 'shared'],
+  'finding.subject': [110, 'shared'],
+  'finding.hint': [111, 'shared'],
+  'runs.identical': [112, 'number'],
+  'seen.first_ms': [113, 'min'],
+  'seen.last_ms': [114, 'number'],
+  'plan.text': [115, 'shared'],
+  'plan.note': [116, 'shared'],
+  'plan.index': [117, 'shared'],
 };
 
 export const FIELD_CODES: ReadonlyMap<string, readonly [code: number, encoding: Encoding]> = new Map(

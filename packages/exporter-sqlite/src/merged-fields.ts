@@ -79,6 +79,11 @@ export class MergedFields {
       const count = encoding === 'mean' ? input.varint() : 0;
       if (!column) continue;
       const before = numbers[column.index] ?? 0;
+      if (encoding === 'min') {
+        numbers[column.index] = numbers[column.index + 1] ? Math.min(before, value) : value;
+        numbers[column.index + 1] = 1;
+        continue;
+      }
       numbers[column.index] = column.keepsMax ? Math.max(before, value) : before + value;
       if (count > 0) numbers[column.index + 1] = (numbers[column.index + 1] ?? 0) + count;
     }
@@ -92,7 +97,7 @@ export class MergedFields {
       const number = this.#numbers[index] ?? 0;
       if (isBucket) upTo += number;
       if (!wanted) continue;
-      if (encoding === 'number') values[name] = isBucket ? upTo : number;
+      if (encoding === 'number' || encoding === 'min') values[name] = isBucket ? upTo : number;
       else if (encoding === 'mean') values[name] = number / (this.#numbers[index + 1] || 1);
       else {
         const text = this.#texts?.get(index) ?? '';
@@ -107,7 +112,7 @@ export class MergedFields {
     for (const { code, encoding, index } of this.#selection.columns) {
       const text = this.#texts?.get(index);
       const number = this.#numbers[index] ?? 0;
-      const count = encoding === 'mean' ? (this.#numbers[index + 1] ?? 0) : 0;
+      const count = encoding === 'mean' || encoding === 'min' ? (this.#numbers[index + 1] ?? 0) : 0;
       if (text === undefined && number === 0 && count === 0) continue;
       output.varint(code);
       if (typeof text === 'string') output.text(text);

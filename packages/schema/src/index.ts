@@ -1,3 +1,4 @@
+export { joinCallers, MAX_CALLERS, splitCallers } from './callers.ts';
 export { prepareDataDirectory } from './data-directory.ts';
 export { BUCKET_BOUNDS_MS, BUCKET_FIELDS, type BucketField, bucketIndex, percentileMs } from './histogram.ts';
 export {
@@ -17,6 +18,7 @@ export {
   type SpanKind,
   type TagOf,
   UNMATCHED,
+  VERSION_TAG,
 } from './measurements.ts';
 export {
   type Point,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { BUCKET_FIELDS } from './histogram.ts';
-import { COMMON_TAGS, MEASUREMENTS, type MeasurementDefinition } from './measurements.ts';
+import { COMMON_TAGS, MEASUREMENTS, type MeasurementDefinition, VERSION_TAG } from './measurements.ts';
 
 const INFLUXQL_KEYWORDS = new Set(
   `all alter analyze and any as asc begin by cardinality continuous create database databases default delete
@@ -12,11 +12,11 @@ const INFLUXQL_KEYWORDS = new Set(
 );
 
 describe.each(Object.entries<MeasurementDefinition>(MEASUREMENTS))('%s', (name, { tags, fields }) => {
-  const columns = [...COMMON_TAGS, ...tags, ...Object.keys(fields)];
+  const columns = [...COMMON_TAGS, VERSION_TAG, ...tags, ...Object.keys(fields)];
 
-  test('can be typed in InfluxQL without quotes', () => {
+  test('has names that need no escape, and no quotes in InfluxQL unless they have a dot', () => {
     const needQuotes = (word: string): boolean =>
-      INFLUXQL_KEYWORDS.has(word) || !/^[a-z][a-z0-9_]*$/.test(word);
+      INFLUXQL_KEYWORDS.has(word) || !/^[a-z][a-z0-9_]*(\.[a-z0-9_]+)?$/.test(word);
     expect([name, ...columns].filter(needQuotes)).toEqual([]);
   });
 

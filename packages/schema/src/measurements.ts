@@ -6,13 +6,13 @@ export const FORMAT_VERSION = 1;
 export interface FieldDefinition {
   readonly type: 'integer' | 'float' | 'string';
   /** How several points become one. `last` is the newest point that has the field. */
-  readonly merge: 'sum' | 'max' | 'mean' | 'last';
+  readonly merge: 'sum' | 'max' | 'min' | 'mean' | 'last';
 }
 
 export interface MeasurementDefinition {
   /** Rollups count all traffic; samples are some requests, and are the first to go when space is short. */
   readonly tier: 'rollup' | 'sample';
-  /** Tags besides `COMMON_TAGS` and the user's own. */
+  /** Tags besides `COMMON_TAGS`, `VERSION_TAG` and the user's own. */
   readonly tags: readonly string[];
   readonly fields: Readonly<Record<string, FieldDefinition>>;
 }
@@ -21,6 +21,7 @@ const counter = { type: 'integer', merge: 'sum' } as const;
 const peakCount = { type: 'integer', merge: 'max' } as const;
 const total = { type: 'float', merge: 'sum' } as const;
 const peak = { type: 'float', merge: 'max' } as const;
+const lowest = { type: 'float', merge: 'min' } as const;
 const level = { type: 'float', merge: 'mean' } as const;
 const text = { type: 'string', merge: 'last' } as const;
 
@@ -31,6 +32,7 @@ const withHistogram = <Fields>(fields: Fields): Fields & typeof histogram => ({ 
 
 const timing = { count: counter, sum_ms: total, max_ms: peak };
 const queryFields = { ...timing, rows: counter, errors: counter };
+const waits = { 'time.pool_wait_ms': total, 'time.http_ms': total, 'time.cache_ms': total };
 const requestFields = withHistogram({
   ...timing,
   db_ms: total,
@@ -42,18 +44,26 @@ const requestFields = withHistogram({
   status_5xx: counter,
   aborted: counter,
   streams: counter,
+  ...waits,
+  'status.failed_below_500': counter,
 });
 
 export const COMMON_TAGS = ['service', 'env', 'host'] as const;
 
-/** Everything that is stored. docs/stored-format.md says what each name means. */
+/** The app's version, on every point from format 2 on. */
+export const VERSION_TAG = 'service.version';
+
+/**
+ * Everything that is stored. docs/stored-format.md says what each name means. A new name needs a dot in
+ * it: `setTags` accepts no such name, so it cannot meet a user's tag.
+ */
 export const MEASUREMENTS = {
   requests: { tier: 'rollup', tags: ['location'], fields: requestFields },
   requests_total: { tier: 'rollup', tags: [], fields: requestFields },
   jobs: {
     tier: 'rollup',
     tags: ['location', 'queue'],
-    fields: withHistogram({ ...timing, db_ms: total, query_count: counter, errors: counter }),
+    fields: withHistogram({ ...timing, db_ms: total, query_count: counter, errors: counter, ...waits }),
   },
   sql_queries: {
     tier: 'rollup',
@@ -64,7 +74,7 @@ export const MEASUREMENTS = {
   operations: {
     tier: 'rollup',
     tags: ['location', 'kind', 'operation'],
-    fields: { ...timing, errors: counter, hits: counter, misses: counter },
+    fields: { ...timing, errors: counter, hits: counter, misses: counter, call_site: text },
   },
   findings: {
     tier: 'rollup',
@@ -76,9 +86,23 @@ export const MEASUREMENTS = {
       sql: text,
       call_site: text,
       request_id: text,
+      'code.callers': text,
+      'code.loop': text,
+      'finding.subject': text,
+      'finding.hint': text,
+      'runs.identical': counter,
+      'seen.first_ms': lowest,
+      'seen.last_ms': peak,
+      'plan.text': text,
+      'plan.note': text,
+      'plan.index': text,
     },
   },
-  errors: { tier: 'rollup', tags: ['location', 'error_type'], fields: { count: counter, request_id: text } },
+  errors: {
+    tier: 'rollup',
+    tags: ['location', 'error_type', 'code.call_site'],
+    fields: { count: counter, request_id: text },
+  },
   runtime: {
     tier: 'rollup',
     tags: [],
@@ -121,17 +145,20 @@ export const MEASUREMENTS = {
 export type Measurement = keyof typeof MEASUREMENTS;
 
 export type TagOf<M extends Measurement> =
-  (typeof COMMON_TAGS)[number] | (typeof MEASUREMENTS)[M]['tags'][number];
+  (typeof COMMON_TAGS)[number] | typeof VERSION_TAG | (typeof MEASUREMENTS)[M]['tags'][number];
 
 export type FieldOf<M extends Measurement> = keyof (typeof MEASUREMENTS)[M]['fields'] & string;
 
-export type FieldsOf<M extends Measurement> = {
+type ValuesOf<M extends Measurement> = {
   -readonly [F in keyof (typeof MEASUREMENTS)[M]['fields']]: (typeof MEASUREMENTS)[M]['fields'][F] extends {
     type: 'string';
   }
     ? string
     : number;
 };
+
+/** The fields of a point. Those that came after format 1 may be left out; a reader gives all it is asked for. */
+export type FieldsOf<M extends Measurement> = Partial<ValuesOf<M>> & Omit<ValuesOf<M>, `${string}.${string}`>;
 
 export type OperationKind = 'cache' | 'http' | 'view' | 'custom';
 export type SpanKind = 'request' | 'job' | 'sql' | OperationKind;

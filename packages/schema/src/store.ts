@@ -33,7 +33,10 @@ export interface TimeRange {
   readonly toMs: number;
 }
 
-/** A tag equals the value, or one of the values. `undefined` is no condition; an empty list matches nothing. */
+/**
+ * A tag equals the value, or one of the values. `undefined` is no condition; an empty list matches nothing.
+ * A point that lacks a tag is filtered and grouped as if it were `''`.
+ */
 export type TagFilter<M extends Measurement> = {
   readonly [T in TagOf<M>]?: string | readonly string[] | undefined;
 };
@@ -54,7 +57,7 @@ export interface RollupRow<M extends Measurement, F extends FieldOf<M>, T extend
   readonly timeMs: number;
   readonly tags: Record<T, string>;
   /** A field that no point had is `0` or `''`. */
-  readonly fields: Pick<FieldsOf<M>, F>;
+  readonly fields: Required<Pick<FieldsOf<M>, F>>;
 }
 
 export interface SampleQuery {
