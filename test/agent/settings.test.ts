@@ -83,6 +83,14 @@ test.each(['true', 'TRUE', '1', '"true"\r'])(
   },
 );
 
+test('ACME_OTEL_QUIET drops the banner, and a fault is still told', async () => {
+  const app = await runProject({}, { ACME_OTEL_QUIET: '1', ACME_OTEL_EXPLAIN: 'maybe' });
+  expect(app.stderr).toBe(
+    '[acme-otel] ACME_OTEL_EXPLAIN must be true or false (or 1 or 0). It is ignored.\n',
+  );
+  expect(await storedCount(app, 'jobs')).toBe(1);
+});
+
 describe('a wrong setting gets one line, and the app is still recorded', () => {
   const config = (source: string) => ({ 'acme-otel.config.cjs': source });
   test.each([

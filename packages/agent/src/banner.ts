@@ -18,10 +18,11 @@ function whereDataGoes({ service, influx, directory, otlpEndpoint }: Settings): 
   return `Recording ${service} to ${store}${spans}. Look at it with ${look} or "npx acme-otel report".`;
 }
 
-/** Prints a line for each wrong setting, and one that says where data goes. */
+/** Prints a line for each wrong setting, and unless `quiet` is set, one that says where data goes. */
 export function printBanner({ settings, problems }: LoadedSettings): void {
   if (settings.disabled) return;
-  const lines = [...problems.map((problem) => `${problem} It is ignored.`), whereDataGoes(settings)];
+  const lines = problems.map((problem) => `${problem} It is ignored.`);
+  if (!settings.quiet) lines.push(whereDataGoes(settings));
   const digest = createHash('sha256').update(lines.join()).digest('hex').slice(0, 8);
   if (process.env[ALREADY_SAID] === digest) return;
   process.env[ALREADY_SAID] = digest;

@@ -1,5 +1,6 @@
 import { COMPOSE_STACK, type InfluxConnection } from '@acme/exporter-influxdb';
 import { httpUrl } from './http-url.ts';
+import { hosts } from './names.ts';
 import { InvalidValue, type Parser, text, token } from './parsers.ts';
 import type { Settings } from './settings.ts';
 import type { Sources } from './sources.ts';
@@ -46,4 +47,9 @@ export function readOtlpEndpoint(sources: Sources): string | undefined {
   const inEnvironment = sources.variable('OTEL_EXPORTER_OTLP_TRACES_ENDPOINT', otlpUrl) ?? general;
   const endpoint = sources.read(['otlpEndpoint'], undefined, tracesUrl, inEnvironment);
   return sources.variable('OTEL_TRACES_EXPORTER', text)?.toLowerCase() === 'none' ? undefined : endpoint;
+}
+
+export function readPropagateTo(sources: Sources): Settings['propagateTo'] {
+  const named = sources.read(['propagateTo'], 'ACME_OTEL_PROPAGATE_TO', hosts);
+  return sources.variable('OTEL_PROPAGATORS', text)?.toLowerCase() === 'none' ? [] : named;
 }

@@ -1,10 +1,11 @@
 import { dirname, join, resolve } from 'node:path';
 import { findAppRoot } from './app-package.ts';
 import { findConfigFile, readConfigFile } from './config-file.ts';
-import { readInflux, readOtlpEndpoint } from './destinations.ts';
+import { readInflux, readOtlpEndpoint, readPropagateTo } from './destinations.ts';
 import { readEvents } from './events.ts';
 import { readIdentity } from './identity.ts';
-import { flag, isRecord, milliseconds, text } from './parsers.ts';
+import { packageNames, routeTemplates } from './names.ts';
+import { flag, isRecord, milliseconds, rate, text } from './parsers.ts';
 import { readRules } from './rules.ts';
 import type { Options, Settings } from './settings.ts';
 import { Sources } from './sources.ts';
@@ -46,6 +47,12 @@ export function loadSettings(options: Options = {}): LoadedSettings {
     intervalMs:
       sources.read(['intervalMs'], 'ACME_OTEL_INTERVAL_MS', milliseconds(50)) ?? (influx ? 60_000 : 5000),
     otlpEndpoint: readOtlpEndpoint(sources),
+    appPackages: sources.read(['appPackages'], 'ACME_OTEL_APP_PACKAGES', packageNames) ?? [],
+    routes: sources.read(['routes'], 'ACME_OTEL_ROUTES', routeTemplates) ?? [],
+    explain: sources.read(['explain'], 'ACME_OTEL_EXPLAIN', flag) ?? false,
+    propagateTo: readPropagateTo(sources),
+    samplesPerSecond: sources.read(['samplesPerSecond'], 'ACME_OTEL_SAMPLES_PER_SECOND', rate) ?? 5,
+    quiet: sources.read(['quiet'], 'ACME_OTEL_QUIET', flag) ?? false,
     rules: readRules(sources),
     events: readEvents(sources),
   };

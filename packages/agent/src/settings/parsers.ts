@@ -58,6 +58,12 @@ export function wholeNumber(least: number): Parser<number> {
   };
 }
 
+export const rate: Parser<number> = (value) => {
+  const isNumber = typeof value === 'number' || /^(?:\d+\.?\d*|\.\d+|Infinity)$/.test(String(value));
+  if (isNumber && Number(value) >= 0) return Number(value);
+  throw new InvalidValue('must be a number of 0 or more, such as 5 or 0.5');
+};
+
 /** An array, or comma-separated text. */
 export function list(value: unknown): unknown[] {
   if (typeof value !== 'string') return Array.isArray(value) ? value : [value];

@@ -43,6 +43,18 @@ export interface Options {
   allowRepeats?: readonly Pattern[] | undefined;
   /** Count catalog queries, migrations, `SET` and pings too. */
   housekeeping?: boolean | undefined;
+  /** Packages under `node_modules` whose lines count as the app's, such as `@shop/*`. */
+  appPackages?: readonly Pattern[] | undefined;
+  /** Templates such as `/books/:id`, for requests that no framework names. */
+  routes?: readonly string[] | undefined;
+  /** Get a plan and index advice for slow queries. */
+  explain?: boolean | undefined;
+  /** The hosts that get trace headers, such as `*.internal`. All by default. */
+  propagateTo?: readonly Pattern[] | undefined;
+  /** The most ordinary requests to keep whole in a second. 5 by default; fractions and 0 are allowed. */
+  samplesPerSecond?: number | undefined;
+  /** No banner. Faults are still told. */
+  quiet?: boolean | undefined;
   /** What to log on stderr, for development. */
   log?: LogTopic | `${LogTopic},${string}` | readonly LogTopic[] | false | undefined;
   /** Log SQL with its literals. Stores get masked SQL all the same. */
@@ -72,6 +84,15 @@ export interface Settings {
   readonly intervalMs: number;
   /** The full URL that spans are posted to. */
   readonly otlpEndpoint: string | undefined;
+  /** To match against a package's whole name. */
+  readonly appPackages: readonly Pattern[];
+  /** Each starts with `/`. */
+  readonly routes: readonly string[];
+  readonly explain: boolean;
+  /** To match against `hostname` and `hostname:port`, in lower case. Unset is all; `OTEL_PROPAGATORS=none` empties it. */
+  readonly propagateTo: readonly Pattern[] | undefined;
+  readonly samplesPerSecond: number;
+  readonly quiet: boolean;
   readonly rules: Rules;
   readonly events: EventSettings;
 }
