@@ -1,3 +1,5 @@
+import { readBatch } from './bulk/batch.ts';
+import { readPage } from './bulk/page.ts';
 import { describe } from './describe/describe.ts';
 import { detach } from './detach.ts';
 import { MAX_SCANNED_CHARS } from './limits.ts';
@@ -18,23 +20,31 @@ export function analyze(input: string, dialect: Dialect): Statement {
   const text = unwrapSequelizeInsert(overflowed ? input.slice(0, MAX_SCANNED_CHARS) : input);
 
   const scanned = tokenize(text, dialect);
-  if (dialect === 'sqlite') {
-    maskDoubleQuotedValues(text, scanned);
-    collapseUnionRows(scanned);
-  }
+  if (dialect === 'sqlite') maskDoubleQuotedValues(text, scanned);
+  const { batchSize, takesArray, hasEquality } = readBatch(text, scanned, dialect);
+  const page = readPage(text, scanned, hasEquality);
+
+  if (dialect === 'sqlite') collapseUnionRows(scanned);
   maskGeneratedNames(text, scanned);
   const tokens = collapseRepeats(collapseLists(scanned, overflowed));
 
-  const { outline, kind, housekeeping, transaction } = describe(text, tokens, dialect);
+  const { outline, kind, housekeeping, sessionSetting, ddl, transaction } = describe(text, tokens, dialect);
+  const tables = Object.freeze(outline.tables.map((table) => detach(table.full)));
   return {
     sql: detach(print(text, tokens, overflowed)),
     fingerprint: fingerprint(tokens),
     operation: outline.operation,
-    tables: Object.freeze(outline.tables.map((table) => detach(table.full))),
+    tables,
+    foldedTables: tables,
     summary: detach(outline.summary || outline.operation),
     kind,
     // What was not read may be the app's work.
     housekeeping: housekeeping && !overflowed,
+    sessionSetting: sessionSetting && !overflowed,
+    ddl,
     transaction,
+    batchSize,
+    takesArray,
+    page,
   };
 }

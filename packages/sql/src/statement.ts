@@ -24,10 +24,35 @@ export type StatementKind =
 /** The effect of a transaction statement, however it is spelt. */
 export type TransactionVerb = 'begin' | 'commit' | 'rollback' | 'savepoint' | 'release' | 'rollback_to';
 
-/** A normalized statement and its classification. */
+/** A number in the text, or the index or name of the bound value that holds it. */
+export type Count = number | { readonly parameter: number | string };
+
+/** A run is a page if its limit is above 1 and it has an offset, or if its limit reaches `minLimit`. */
+export interface Page {
+  readonly limit: Count;
+  readonly offset: Count;
+  /** Finite where something else moves the window on: a key, a cursor, or the rows that a write removes. */
+  readonly minLimit: number;
+}
+
+/**
+ * A normalized statement and its classification. Texts of one fingerprint can differ in `batchSize`,
+ * `takesArray` and `page`; `isBulk` judges a run by all three.
+ */
 export interface Statement extends NormalizedSql {
+  /** `tables` as they are stored: a generated part of a name is `?`, as in `sql` and `summary`. */
+  readonly foldedTables: readonly string[];
   readonly kind: StatementKind;
   /** Work of a driver or ORM rather than the app: catalog reads, migrations, settings, pings. */
   readonly housekeeping: boolean;
+  /** It only changes the state of its connection: `SET`, `USE`, `PRAGMA`, `SELECT set_config(…)`. */
+  readonly sessionSetting: boolean;
+  /** It defines the schema or its rights. */
+  readonly ddl: boolean;
   readonly transaction: TransactionVerb | undefined;
+  /** The rows or keys that the text lists. 1 if it lists none. */
+  readonly batchSize: number;
+  /** Its rows or keys are in a bound array, as in `= ANY($1)`. */
+  readonly takesArray: boolean;
+  readonly page: Page | undefined;
 }

@@ -5,21 +5,39 @@ import { isHousekeeping } from './housekeeping.ts';
 import { kindOf } from './kind.ts';
 import type { Outline } from './outline.ts';
 import { readOutline } from './outline-reader.ts';
+import { isDdl, isSessionSetting } from './purpose.ts';
 import { transactionVerb } from './transaction.ts';
 
 export interface Description {
   readonly outline: Outline;
   readonly kind: StatementKind;
   readonly housekeeping: boolean;
+  readonly sessionSetting: boolean;
+  readonly ddl: boolean;
   readonly transaction: TransactionVerb | undefined;
 }
 
 function describeOne(text: string, tokens: readonly Token[], dialect: Dialect): Description {
   const outline = readOutline(text, tokens, dialect);
   const transaction = transactionVerb(tokens);
-  if (transaction !== undefined) return { outline, kind: 'transaction', housekeeping: false, transaction };
-  const housekeeping = isHousekeeping(text, tokens, outline, dialect);
-  return { outline, kind: kindOf(tokens, outline), housekeeping, transaction };
+  if (transaction !== undefined) {
+    return {
+      outline,
+      kind: 'transaction',
+      housekeeping: false,
+      sessionSetting: false,
+      ddl: false,
+      transaction,
+    };
+  }
+  return {
+    outline,
+    kind: kindOf(tokens, outline),
+    housekeeping: isHousekeeping(text, tokens, outline, dialect),
+    sessionSetting: isSessionSetting(tokens, outline),
+    ddl: isDdl(text, outline),
+    transaction,
+  };
 }
 
 const APP_WORK = 3;
@@ -45,6 +63,7 @@ function merge(main: Outline, further: Outline): void {
 export function describe(text: string, tokens: readonly Token[], dialect: Dialect): Description {
   let main: Description | undefined;
   let worksForApp = false;
+  let onlySets = true;
   for (let start = 0; start < tokens.length; ) {
     const end = endOfStatement(text, tokens, start);
     if (end > start) {
@@ -54,11 +73,13 @@ export function describe(text: string, tokens: readonly Token[], dialect: Dialec
         dialect,
       );
       worksForApp ||= !next.housekeeping && next.transaction === undefined;
+      onlySets &&= next.sessionSetting || next.transaction !== undefined;
       if (main === undefined || weightOf(next) > weightOf(main)) main = next;
       else if (weightOf(next) === APP_WORK) merge(main.outline, next.outline);
     }
     start = end + 1;
   }
   if (main === undefined) return describeOne(text, [], dialect);
-  return main.housekeeping && worksForApp ? { ...main, housekeeping: false } : main;
+  if (main.housekeeping && worksForApp) main = { ...main, housekeeping: false };
+  return main.sessionSetting && !onlySets ? { ...main, sessionSetting: false } : main;
 }
