@@ -1,10 +1,12 @@
 import { analyze } from './analyze.ts';
+import { ChosenAliases } from './fold/chosen-aliases.ts';
 import { DIALECTS, type Dialect, type NormalizedSql, type Statement } from './statement.ts';
 import { StatementCache } from './statement-cache.ts';
 
 const postgresqlCache = new StatementCache();
 const mysqlCache = new StatementCache();
 const sqliteCache = new StatementCache();
+const chosenAliases = new ChosenAliases();
 
 function typeName(value: unknown): string {
   if (Array.isArray(value)) return 'an array';
@@ -27,7 +29,7 @@ export function analyzeSql(text: string, dialect: Dialect): Statement {
   const cache = cacheOf(dialect);
   let statement = cache.get(text);
   if (statement === undefined) {
-    statement = analyze(text, dialect);
+    statement = analyze(text, dialect, chosenAliases);
     cache.set(text, statement);
   }
   return statement;
@@ -46,6 +48,10 @@ export function normalizeSql(text: string, options: { dialect?: Dialect } = {}):
     );
   }
   const { dialect = 'postgresql' } = options;
-  const { sql, fingerprint, operation, tables, summary } = analyzeSql(text, dialect);
+  const known = analyzeSql(text, dialect);
+  // The answer must not depend on what has run before.
+  const { sql, fingerprint, operation, tables, summary } = known.hasFoldedAliases
+    ? analyze(text, dialect)
+    : known;
   return { sql, fingerprint, operation, tables: [...tables], summary };
 }

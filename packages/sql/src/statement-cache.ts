@@ -5,12 +5,12 @@ import type { Statement } from './statement.ts';
 const MAX_BYTES = 8 * 1024 * 1024;
 // Statements with inline values never stop differing, and would push out the ones that do repeat.
 const MAX_BYTES_PER_FINGERPRINT = 256 * 1024;
-const ENTRY_OVERHEAD_BYTES = 600;
+const ENTRY_OVERHEAD_BYTES = 700;
 const BYTES_PER_CHAR = 2;
 
-function sizeOf(text: string, { sql, summary, tables }: Statement): number {
+function sizeOf(text: string, { sql, summary, tables, foldedTables }: Statement): number {
   let chars = text.length + sql.length + summary.length;
-  for (const table of tables) chars += table.length;
+  for (const table of tables) chars += foldedTables === tables ? table.length : 2 * table.length;
   return BYTES_PER_CHAR * chars + ENTRY_OVERHEAD_BYTES;
 }
 

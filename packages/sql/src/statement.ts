@@ -55,4 +55,6 @@ export interface Statement extends NormalizedSql {
   /** Its rows or keys are in a bound array, as in `= ANY($1)`. */
   readonly takesArray: boolean;
   readonly page: Page | undefined;
+  /** It has come with so many different aliases that they are taken for a client's. */
+  readonly hasFoldedAliases: boolean;
 }

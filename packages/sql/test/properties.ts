@@ -46,7 +46,7 @@ export function properties(
     'normalizing twice changes nothing': fc.property(fc.oneof(styled, cut, garbage, damaged), (text) => {
       const once = analyzeSql(text, dialect);
       const twice = analyzeSql(once.sql, dialect);
-      for (const key of ['sql', 'fingerprint', 'operation', 'tables', 'summary'] as const) {
+      for (const key of ['sql', 'fingerprint', 'operation', 'foldedTables', 'summary'] as const) {
         assert.deepEqual(twice[key], once[key]);
       }
     }),

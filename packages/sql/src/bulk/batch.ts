@@ -1,4 +1,5 @@
 import { isName, nameOf, type Token, termAt, tokenAt } from '../scan/token.ts';
+import { ROW_SOURCES } from '../scan/traits.ts';
 import { anyWord } from '../scan/words.ts';
 import { isPlainConstant } from '../shape/constants.ts';
 import type { Dialect } from '../statement.ts';
@@ -10,9 +11,7 @@ const MIN_ITEMS_BESIDE_EQUALITY = 10;
 const MIN_ALTERNATIVES = 3;
 
 const isAny = anyWord('ANY SOME');
-const isRowSource = anyWord(`
-  unnest json_each json_table json_array_elements json_array_elements_text json_populate_recordset
-  json_to_recordset jsonb_array_elements jsonb_array_elements_text jsonb_populate_recordset jsonb_to_recordset`);
+const isRowSource = anyWord(ROW_SOURCES);
 
 export interface Batch {
   readonly batchSize: number;
@@ -237,7 +236,7 @@ class BatchReader {
   }
 }
 
-/** How many rows or keys a text lists. It takes the tokens as scanned, before lists are collapsed. */
+/** How many rows or keys a text lists. */
 export function readBatch(text: string, tokens: readonly Token[], dialect: Dialect): Batch {
   return new BatchReader(text, tokens, dialect).read();
 }

@@ -141,19 +141,7 @@ class PageReader {
   }
 }
 
-function mayPage({ term }: Token): boolean {
-  if (term === '') return false;
-  return (
-    term === 'LIMIT' ||
-    term === 'FETCH' ||
-    term === 'MOVE' ||
-    term === 'BETWEEN' ||
-    term === '<' ||
-    term === 'FOR'
-  );
-}
-
 /** What makes a statement one page of a longer walk, if anything can. */
 export function readPage(text: string, tokens: readonly Token[], hasEquality: boolean): Page | undefined {
-  return tokens.some(mayPage) ? new PageReader(text, tokens, hasEquality).read() : undefined;
+  return new PageReader(text, tokens, hasEquality).read();
 }

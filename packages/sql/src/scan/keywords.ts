@@ -1,5 +1,6 @@
 import { wordSet } from '../word-set.ts';
 import { hashOf } from './hash.ts';
+import { WORDS_BY_TRAIT } from './traits.ts';
 
 /** The verbs a statement can start with. Nothing else becomes an `operation`, because that is a tag. */
 export const OPERATIONS = wordSet(`
@@ -37,6 +38,20 @@ for (const keyword of Object.keys(interned)) {
   const slot = slotOf(hashOf(keyword));
   slotHashes[slot] = hashOf(keyword);
   slotKeywords[slot] = keyword;
+}
+
+const slotTraits = new Uint8Array(SLOT_MASK + 1);
+for (const [trait, words] of WORDS_BY_TRAIT) {
+  for (const word of wordSet(words)) {
+    const slot = slotOf(hashOf(word));
+    slotHashes[slot] = hashOf(word);
+    slotTraits[slot] = trait;
+  }
+}
+
+/** The trait of the word with this hash, or 0. */
+export function traitOf(hash: number): number {
+  return slotTraits[slotOf(hash)] ?? 0;
 }
 
 /** The keyword with this hash and length, in upper case, or `''`. */

@@ -1,13 +1,16 @@
 import type { Dialect } from '../statement.ts';
 import { codeAt, foldWordPart, isBinary, isDigit, isSpace, isWordStart } from './characters.ts';
 import { addToHash, HASH_SEED, hashOf } from './hash.ts';
-import { keywordOf } from './keywords.ts';
+import { keywordOf, traitOf } from './keywords.ts';
 import { dollarTagAt, endOfComment, endOfNumber, endOfString, endOfWord, UNSURE } from './token-ends.ts';
 import { TokenList } from './token-list.ts';
+import { ALTERNATIVES, MIN_DIGIT_OFFSET, NUMBERED_NAME, RANGE } from './traits.ts';
 
 const SINGLE_QUOTE = 0x27;
 const DOUBLE_QUOTE = 0x22;
 const BACKTICK = 0x60;
+const QUESTION_MARK = 0x3f;
+const UNDERSCORE = 0x5f;
 const AMPERSAND = 0x26;
 const OPENING_BRACKET = 0x5b;
 const CLOSING_BRACKET = 0x5d;
@@ -24,6 +27,7 @@ export class Scanner {
   firstAmbiguous: number | undefined;
   /** A comment after that string holds a quote, so it may really be the inside of a string. */
   quoteInComment = false;
+  traits = 0;
 
   private readonly text: string;
   private readonly dialect: Dialect;
@@ -61,6 +65,13 @@ export class Scanner {
     switch (symbol) {
       case ',':
         break;
+      case ';':
+        this.traits |= ALTERNATIVES;
+        break;
+      case '<':
+      case '>':
+        this.traits |= RANGE;
+        break;
       case '.':
         if (isDigit(codeAt(text, at + 1)) && !list.touchesOperand()) return this.scanNumber(at);
         break;
@@ -95,12 +106,17 @@ export class Scanner {
     let hash = HASH_SEED;
     let end = start;
     for (; end < text.length; end++) {
-      const folded = foldWordPart(text.charCodeAt(end));
-      if (folded === 0) break;
+      let folded = foldWordPart(text.charCodeAt(end));
+      if (folded === 0) {
+        // A folded name, such as staging_?.
+        if (text.charCodeAt(end) !== QUESTION_MARK || text.charCodeAt(end - 1) !== UNDERSCORE) break;
+        folded = QUESTION_MARK;
+      } else if (isDigit(folded) && end - start >= MIN_DIGIT_OFFSET) this.traits |= NUMBERED_NAME;
       hash = addToHash(hash, folded);
     }
     const prefixedEnd = end === start + 1 ? this.scanPrefixed(start) : start;
     if (prefixedEnd !== start) return prefixedEnd;
+    this.traits |= traitOf(hash);
     let keyword = keywordOf(hash, end - start);
     if (keyword !== '' && list.lastTerm() === '.') keyword = '';
     if (keyword === 'TRUE' || keyword === 'FALSE') return list.pushValue('number', end);
@@ -158,6 +174,7 @@ export class Scanner {
         if (!doubled) return this.list.pushName('quoted', '', hash, start, at + 1);
         at++;
       } else if (isBinary(code)) break;
+      else if (isDigit(code) && at - quoteAt > MIN_DIGIT_OFFSET) this.traits |= NUMBERED_NAME;
       hash = addToHash(hash, code);
     }
     return UNSURE;

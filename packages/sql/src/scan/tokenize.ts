@@ -17,12 +17,20 @@ function countTrusted(tokens: readonly Token[]): number {
   return suspect === -1 ? tokens.length : suspect + 1;
 }
 
+export interface Scan {
+  readonly tokens: Token[];
+  /** Not all of the text could be read for sure. */
+  readonly broken: boolean;
+  readonly traits: number;
+}
+
 /** Splits a text into tokens, without comments. Where it is unsure, one value stands for the rest. */
-export function tokenize(text: string, dialect: Dialect): Token[] {
+export function tokenize(text: string, dialect: Dialect): Scan {
   const backslashEscapes = dialect === 'mysql';
   const reading = new Scanner(text, dialect, backslashEscapes).scan();
   const { firstAmbiguous } = reading;
   const { tokens } = reading.list;
+  const scannedLength = tokens.length;
 
   // Servers have a setting for \' that the text does not show. Trust the default only if it reads better.
   if (firstAmbiguous !== undefined) {
@@ -32,9 +40,10 @@ export function tokenize(text: string, dialect: Dialect): Token[] {
   if (reading.broken) {
     const startsLikeSql =
       termAt(tokens, 0) === '(' || (tokens[0]?.kind === 'word' && termAt(tokens, 0) !== '');
-    if (!startsLikeSql) return [valueToken('string', false)];
+    if (!startsLikeSql) return { tokens: [valueToken('string', false)], broken: true, traits: 0 };
     tokens.length = countTrusted(tokens);
   }
+  const broken = reading.broken || tokens.length < scannedLength;
   while (termAt(tokens, tokens.length - 1) === ';') tokens.pop();
-  return tokens;
+  return { tokens, broken, traits: reading.traits };
 }

@@ -1,8 +1,11 @@
 import { isDigit } from '../scan/characters.ts';
 import { endOfStatement, isName, masked, nameOf, type Token, termAt, tokenAt } from '../scan/token.ts';
+import { anyWord } from '../scan/words.ts';
 import { wordSet } from '../word-set.ts';
 
 const BEFORE_SETTING = wordSet('= TO (');
+
+const isCurrent = anyWord('CURRENT');
 
 function looksGenerated(name: string): boolean {
   for (let at = 0; at < name.length; at++) if (isDigit(name.charCodeAt(at))) return true;
@@ -40,6 +43,15 @@ function maskNameIn(text: string, tokens: Token[], first: number, last: number):
     case 'EXECUTE':
       mask(tokens, first + 1, (token) => looksGenerated(nameOf(text, token)));
       break;
+    case 'UPDATE':
+    case 'DELETE':
+      if (isCurrent(tokenAt(tokens, last - 2)) && termAt(tokens, last - 3) === 'WHERE')
+        mask(tokens, last, (token) => looksGenerated(nameOf(text, token)));
+      break;
+    case 'DROP':
+      if (termAt(tokens, first + 1) === 'PREPARE')
+        mask(tokens, last, (token) => looksGenerated(nameOf(text, token)));
+      break;
     case 'FETCH':
     case 'MOVE':
     case 'CLOSE':
@@ -50,7 +62,7 @@ function maskNameIn(text: string, tokens: Token[], first: number, last: number):
 }
 
 /** Masks names that are values: savepoints, quoted settings, numbered cursors and prepared statements. */
-export function maskGeneratedNames(text: string, tokens: Token[]): void {
+export function maskSessionNames(text: string, tokens: Token[]): void {
   for (let start = 0; start < tokens.length; ) {
     const end = endOfStatement(text, tokens, start);
     maskNameIn(text, tokens, start, end - 1);

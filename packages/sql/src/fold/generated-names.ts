@@ -1,0 +1,79 @@
+import type { TableName } from '../describe/table-name.ts';
+import { isDigit } from '../scan/characters.ts';
+import { isName, nameOf, type Token, termAt, tokenAt } from '../scan/token.ts';
+import { MIN_DIGIT_OFFSET, NUMBERED_NAME } from '../scan/traits.ts';
+import { anyWord } from '../scan/words.ts';
+import { wordSet } from '../word-set.ts';
+import { foldName, type NameRole } from './generated-name.ts';
+import { rename, type Source } from './rename.ts';
+
+/** A random name may happen to have no digit. */
+const SCRATCH_TABLE = /^(?:te?mp|stag(?:e|ing)|scratch)_/i;
+const BEFORE_RELATION = wordSet(`
+  CONCURRENTLY DATABASE EXISTS INDEX INTO LISTEN NOTIFY SCHEMA SEQUENCE TABLE UNLISTEN USE VIEW`);
+const SMALL_NUMBER = /^\D+\d{1,2}$/;
+
+const isSearchPath = anyWord('search_path');
+
+function isNumbered(text: string, { kind, start, end }: Token): boolean {
+  for (let at = start + MIN_DIGIT_OFFSET + (kind === 'quoted' ? 1 : 0); at < end; at++) {
+    if (isDigit(text.charCodeAt(at))) return true;
+  }
+  return false;
+}
+
+function isScratchTable({ name }: TableName): boolean {
+  return name.includes('_') && SCRATCH_TABLE.test(name);
+}
+
+function roleAt({ text, tokens }: Source, at: number, tables: readonly string[]): NameRole {
+  const previous = termAt(tokens, at - 1);
+  const next = termAt(tokens, at + 1);
+  const namesTable = (token: Token | undefined): boolean =>
+    isName(token) && tables.includes(nameOf(text, token));
+  // In `ADD COLUMN IF NOT EXISTS` a column follows.
+  const isDefined = BEFORE_RELATION.has(previous) && (previous !== 'EXISTS' || termAt(tokens, 0) !== 'ALTER');
+  if (isDefined || next === '.' || namesTable(tokenAt(tokens, at))) return 'relation';
+  if (previous !== 'TYPE' && next === 'AS' && termAt(tokens, at + 2) === '(') return 'relation';
+  if (namesTable(tokenAt(tokens, previous === 'AS' ? at - 2 : at - 1))) return 'relation';
+  if (previous === 'TO' && termAt(tokens, at - 2) === 'RENAME') return 'relation';
+  if (isSearchPath(tokenAt(tokens, at - 2))) return 'relation';
+  return previous === 'AS' ? 'alias' : 'other';
+}
+
+/** `level_1 JOIN level_2`: small numbers that tell two names of one statement apart were chosen by its author. */
+function keepSiblings(folded: Map<string, string>): void {
+  const namesByFolded = new Map<string, string[]>();
+  for (const [name, result] of folded) {
+    if (!SMALL_NUMBER.test(name)) continue;
+    const names = namesByFolded.get(result);
+    if (names === undefined) namesByFolded.set(result, [name]);
+    else names.push(name);
+  }
+  for (const names of namesByFolded.values())
+    if (names.length > 1) for (const name of names) folded.delete(name);
+}
+
+/** Puts `?` for the random or numbered part of names. `undefined` if the statement has no such name. */
+export function foldGeneratedNames(
+  source: Source,
+  traits: number,
+  tableNames: readonly TableName[],
+): Source | undefined {
+  const hasScratchTable = tableNames.some(isScratchTable);
+  if ((traits & NUMBERED_NAME) === 0 && !hasScratchTable) return undefined;
+  const { text, tokens } = source;
+  const tables = tableNames.map(({ name }) => name);
+  let folded: Map<string, string> | undefined;
+  for (let at = 0; at < tokens.length; at++) {
+    const token = tokens[at];
+    if (token?.term !== '' || !(hasScratchTable || isNumbered(text, token))) continue;
+    const name = nameOf(text, token);
+    if (folded?.has(name) || !(isNumbered(text, token) || SCRATCH_TABLE.test(name))) continue;
+    const result = foldName(name, roleAt(source, at, tables));
+    if (result !== name) folded = (folded ?? new Map()).set(name, result);
+  }
+  if (folded === undefined) return undefined;
+  keepSiblings(folded);
+  return rename(source, (token) => (token.term === '' ? folded.get(nameOf(text, token)) : undefined));
+}
