@@ -1,45 +1,42 @@
 // What monitoring costs an app, beside stock OpenTelemetry and dd-trace.
-// Run with: npm run bench [-- --only five,stall --node 24 --rounds 9 --profile]
-import { chmodSync, rmSync } from 'node:fs';
+// Run with: npm run bench [-- --only five,paced --node 24 --rounds 9 --shorten 10 --second-build DIST --profile]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
 import pg from 'pg';
 import { startInflux } from '../support/influx.ts';
-import { CACHE } from '../support/paths.ts';
+import type { NodeBinary } from '../support/nodes.ts';
 import { startPostgres } from '../support/postgres.ts';
 import { provideProgram } from '../support/programs.ts';
-import { tempDirectory } from '../support/temp-directory.ts';
 import { freeAppCore } from './overhead/cores.ts';
-import { printTable, shown } from './overhead/figures.ts';
+import { printVerdicts, type Verdict } from './overhead/figures.ts';
 import { PARTS } from './overhead/parts.ts';
+import { namesIn, useRunDirectory, wholeNumberIn } from './overhead/run.ts';
+import { placeSecondBuild } from './overhead/second-build.ts';
 
 const { values } = parseArgs({
   options: {
     only: { type: 'string', default: Object.keys(PARTS).join() },
     node: { type: 'string' },
     rounds: { type: 'string', default: '5' },
+    shorten: { type: 'string', default: '1' },
+    'second-build': { type: 'string' },
     profile: { type: 'boolean', default: false },
   },
 });
+const parts = namesIn('--only', values.only, Object.keys(PARTS));
+const rounds = wholeNumberIn('--rounds', values.rounds, 1);
+const shorten = wholeNumberIn('--shorten', values.shorten, 1);
+const secondBuild = values['second-build'] && placeSecondBuild(values['second-build']);
 for (const advice of (['influxd', 'postgres', 'node'] as const).flatMap(provideProgram))
   console.error(advice);
 // It looks for Node 24 as it loads.
 const { NODES } = await import('../support/nodes.ts');
-const parts = values.only.split(',');
-const nodes = NODES.filter(({ major }) => values.node === undefined || String(major) === values.node);
-const rounds = Number(values.rounds);
-if (nodes.length === 0 || !(rounds >= 1) || parts.some((part) => !(part in PARTS))) {
-  console.error(
-    `--only takes ${Object.keys(PARTS).join(', ')}; --node ${NODES.map(({ major }) => major).join(' or ')}; --rounds a number.`,
-  );
-  process.exit(2);
-}
+const known = NODES.map(({ major }) => String(major));
+const majors = namesIn('--node', values.node ?? known.join(), known);
+const nodes = NODES.filter(({ major }) => majors.includes(String(major)));
 
 if (!freeAppCore()) console.error('Without taskset and a second core, the figures are noisier.');
-const directory = tempDirectory('bench');
-process.env.TEST_RUN_DIRECTORY = directory;
-// Under root, PostgreSQL runs as another user and must be able to pass through.
-chmodSync(directory, 0o711);
+useRunDirectory();
 const [influx, postgres] = await Promise.all([startInflux(), startPostgres()]);
 const client = new pg.Client(postgres.url);
 await client.connect();
@@ -51,25 +48,24 @@ await client.query(`
 await client.end();
 
 console.log(
-  `${cpus().length} × ${cpus()[0]?.model}. Medians of ${rounds} interleaved rounds, with the least and the most.`,
+  `${cpus().length} × ${cpus()[0]?.model}. A range follows the median of ${rounds} interleaved rounds.`,
 );
-const nodeArgs = values.profile ? ['--cpu-prof', `--cpu-prof-dir=${CACHE}/profiles`] : [];
-const verdicts = [];
-for (const node of nodes) {
-  for (const part of parts) {
-    const targets = await PARTS[part]({ node, influx, databaseUrl: postgres.url, nodeArgs }, rounds);
-    for (const { what, ratio, most } of targets) {
-      verdicts.push({
-        node: node.name,
-        figure: what,
-        ratio: shown(ratio, 3),
-        'at most': String(most),
-        met: ratio <= most ? 'yes' : 'NO',
-      });
-    }
-  }
+if (shorten > 1 || values.profile) console.log('A shortened or profiled run says nothing about the targets.');
+
+const verdicts: Record<string, Verdict[]> = Object.fromEntries(nodes.map(({ name }) => [name, []]));
+async function run(part: string, node: NodeBinary): Promise<void> {
+  if (!parts.includes(part)) return;
+  const rig = { node, influx, databaseUrl: postgres.url, shorten, secondBuild, profile: values.profile };
+  const found = await PARTS[part](rig, rounds);
+  verdicts[node.name].push(...found);
 }
-printTable('Targets', verdicts);
+
+// Idle processes take next to nothing, so they wait beside the paced load.
+const idling = Promise.all(nodes.map((node) => run('idle', node)));
+for (const node of nodes) await run('paced', node);
+await idling;
+for (const node of nodes) {
+  for (const part of parts) if (part !== 'idle' && part !== 'paced') await run(part, node);
+}
 await Promise.all([influx.stop(), postgres.stop()]);
-rmSync(directory, { recursive: true, force: true });
-process.exitCode = verdicts.some(({ met }) => met === 'NO') ? 1 : 0;
+process.exitCode = printVerdicts('node', verdicts) ? 0 : 1;

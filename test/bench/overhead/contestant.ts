@@ -1,90 +1,86 @@
-import { type ChildProcess, fork } from 'node:child_process';
 import { once } from 'node:events';
-import { fileURLToPath } from 'node:url';
+import { Agent, get } from 'node:http';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import autocannon from 'autocannon';
-import { cleanEnv } from '../../support/app.ts';
-import type { Influx } from '../../support/influx.ts';
 import type { NodeBinary } from '../../support/nodes.ts';
+import { CACHE } from '../../support/paths.ts';
 import { moveToAppCore } from './cores.ts';
-import { SET_UPS, type SetUp, type SetUpName } from './set-ups.ts';
+import { appFile, MeasuredProcess } from './measured-process.ts';
+import { saveProfile } from './profiles.ts';
+import { SET_UPS, type SetUp, type SetUpName, type Surroundings } from './set-ups.ts';
+import type { Work } from './works.ts';
 
-export interface Work {
-  title: string;
-  name: 'five' | 'empty' | 'orm' | 'wide';
-  routes: number;
-  queries: number;
-  /** In one round. */
-  requests: number;
-  /** A round is cut into this many, because a machine's speed drifts within seconds. */
-  turns: number;
-}
-
-export interface Rig {
+export interface Rig extends Surroundings {
   node: NodeBinary;
-  influx: Influx;
   databaseUrl: string;
-  nodeArgs: string[];
+  /** Divides the durations of the parts that go by the clock. */
+  shorten: number;
+  profile: boolean;
 }
 
 export type Round = Record<'cpuMicros' | 'perSecond' | 'p99Ms' | 'rssMb' | 'bytes' | 'stallMs', number>;
 
 const CONNECTIONS = 10;
-const appFile = (name: string) => fileURLToPath(new URL(`apps/${name}`, import.meta.url));
 
 /** One process of the app, under one set-up. */
 export class Contestant {
   readonly rounds: Round[] = [];
   startUpMs = 0;
+  startUpCpuMicros = 0;
   #url = '';
   #sent = 0;
+  // Two sockets, so that a hiccup does not make all set-ups fill their pools at once.
+  readonly #agent = new Agent({ keepAlive: true, maxSockets: 2 });
   #round = { cpuMicros: 0, bytes: 0, elapsedMs: 0, stallMs: 0, latenciesMs: [] as number[] };
 
   private constructor(
     readonly name: SetUpName,
     readonly work: Work,
     private readonly setUp: SetUp,
-    private readonly child: ChildProcess,
+    private readonly rig: Rig,
+    readonly process: MeasuredProcess,
   ) {}
 
-  static async start(
-    name: SetUpName,
-    work: Work,
-    { node, influx, databaseUrl, nodeArgs }: Rig,
-  ): Promise<Contestant> {
-    const setUp: SetUp = await SET_UPS[name](influx);
-    const preloads = ['same-start.cjs', ...(setUp.preload ? [setUp.preload] : [])];
+  static async start(name: SetUpName, work: Work, rig: Rig): Promise<Contestant> {
+    const setUp: SetUp = await SET_UPS[name](rig);
     const startedMs = performance.now();
-    const child = fork(appFile('app.cjs'), {
-      execPath: node.path,
-      execArgv: [...nodeArgs, ...preloads.flatMap((name) => ['--require', appFile(name)])],
-      env: cleanEnv({
-        ...setUp.env,
-        DATABASE_URL: databaseUrl,
-        WORK: work.name,
-        ROUTES: String(work.routes),
-      }),
-      silent: true,
+    const process = new MeasuredProcess([appFile('app.cjs')], {
+      node: rig.node.path,
+      setUp,
+      env: { DATABASE_URL: rig.databaseUrl, WORK: work.name, ROUTES: String(work.routes) },
     });
-    moveToAppCore(child.pid);
-    const kill = () => child.kill('SIGKILL');
-    // A suspended app would outlive a failed run.
-    process.on('exit', kill);
-    child.on('exit', () => process.off('exit', kill));
-    child.stdout?.resume();
-    child.stderr?.on(
-      'data',
-      (text) => String(text).startsWith('[acme-otel] Recording') || process.stderr.write(text),
-    );
-    child.on('exit', (code) => code && process.exit(code));
-    const contestant = new Contestant(name, work, setUp, child);
-    [{ answer: contestant.#url }] = await once(child, 'message');
+    moveToAppCore(process.child.pid);
+    const contestant = new Contestant(name, work, setUp, rig, process);
+    [{ answer: contestant.#url }] = await once(process.child, 'message');
     contestant.startUpMs = performance.now() - startedMs;
+    contestant.startUpCpuMicros = await process.ask('cpuMicros');
     return contestant;
+  }
+
+  async startProfile(): Promise<void> {
+    if (this.#isProfiled()) await this.process.ask('startProfile');
+  }
+
+  async saveProfile(part: string): Promise<void> {
+    const file = `${part} ${this.rig.node.name} ${this.name}`.toLowerCase().replace(/\W+/g, '-');
+    if (this.#isProfiled()) await saveProfile(this.process, join(CACHE, 'profiles', `${file}.cpuprofile`));
+  }
+
+  /** Sends requests by the clock, whether or not the last one has been answered. */
+  async servePaced(amount: number, gapMs: number, offsetMs: number): Promise<void> {
+    const startMs = performance.now() + offsetMs;
+    const answers = [];
+    for (let sent = 0; sent < amount; sent++) {
+      await sleep(Math.max(0, startMs + sent * gapMs - performance.now()));
+      answers.push(this.#request());
+    }
+    await Promise.all(answers);
   }
 
   async startRound(): Promise<void> {
     this.#round = {
-      cpuMicros: await this.#ask('cpuMicros'),
+      cpuMicros: await this.process.ask('cpuMicros'),
       bytes: this.#bytesSent(),
       elapsedMs: 0,
       stallMs: 0,
@@ -92,20 +88,24 @@ export class Contestant {
     };
   }
 
-  /** Serves its part of a round. With `flush` it then exports all that it holds. */
-  async takeTurn(amount: number, { flush = false, watchStalls = false } = {}): Promise<void> {
+  /** Serves its part of a round. With `flush` it then exports all that it holds. Returns the load's ms. */
+  async takeTurn(amount: number, { flush = false, watchStalls = false } = {}): Promise<number> {
     const round = this.#round;
-    if (watchStalls) await this.#ask('watchStalls');
+    if (watchStalls) await this.process.ask('watchStalls');
     const { latenciesMs, elapsedMs } = await this.#load(amount);
-    if (flush) await this.#ask('flush');
+    if (flush) await this.process.ask('flush');
     round.latenciesMs = round.latenciesMs.concat(latenciesMs);
     round.elapsedMs += elapsedMs;
-    round.stallMs = Math.max(round.stallMs, watchStalls ? await this.#ask('longestStallMs') : Number.NaN);
+    round.stallMs = Math.max(
+      round.stallMs,
+      watchStalls ? await this.process.ask('longestStallMs') : Number.NaN,
+    );
+    return elapsedMs;
   }
 
   /** While it waits for its turn, or its timers would be charged for everyone else's turns too. */
   suspend(isSuspended: boolean): void {
-    this.child.kill(isSuspended ? 'SIGSTOP' : 'SIGCONT');
+    this.process.child.kill(isSuspended ? 'SIGSTOP' : 'SIGCONT');
   }
 
   /** The CPU is all that it used since `startRound`. */
@@ -113,11 +113,11 @@ export class Contestant {
     const { cpuMicros, bytes, elapsedMs, stallMs, latenciesMs } = this.#round;
     const amount = latenciesMs.length;
     return {
-      cpuMicros: ((await this.#ask('cpuMicros')) - cpuMicros) / amount,
+      cpuMicros: ((await this.process.ask('cpuMicros')) - cpuMicros) / amount,
       perSecond: (amount * 1000) / elapsedMs,
       p99Ms: latenciesMs.sort((a, b) => a - b)[Math.floor(amount * 0.99)],
       stallMs,
-      rssMb: (await this.#ask('rssBytes')) / 2 ** 20,
+      rssMb: (await this.process.ask('rssBytes')) / 2 ** 20,
       bytes: (this.#bytesSent() - bytes) / amount,
     };
   }
@@ -125,7 +125,7 @@ export class Contestant {
   /** The share of its requests and queries that arrived. Ours must be exact, and a peer must have worked. */
   async deliveredShare(): Promise<number> {
     if (!this.setUp.delivered) return Number.NaN;
-    await this.#ask('flush');
+    await this.process.ask('flush');
     const { requests, queries } = await this.setUp.delivered();
     const expected = this.#sent * this.work.queries;
     const share = (requests + queries) / (this.#sent + expected);
@@ -137,10 +137,15 @@ export class Contestant {
     return share;
   }
 
-  async stop(): Promise<void> {
-    this.child.disconnect();
-    await once(this.child, 'exit');
-    this.setUp.stop?.();
+  #isProfiled(): boolean {
+    return this.rig.profile && this.setUp.preload === 'ours.cjs';
+  }
+
+  async #request(): Promise<void> {
+    const [response] = await once(get(`${this.#url}/0/7`, { agent: this.#agent }), 'response');
+    await once(response.resume(), 'end');
+    if (response.statusCode !== 200) throw new Error(`${this.name} answered with ${response.statusCode}.`);
+    this.#sent++;
   }
 
   #bytesSent(): number {
@@ -172,16 +177,11 @@ export class Contestant {
     const result = await load;
     if (result['2xx'] !== amount) {
       const { non2xx, errors, timeouts } = result;
-      const causes = JSON.stringify({ non2xx, errors, timeouts, endedBy: this.child.signalCode });
+      const causes = JSON.stringify({ non2xx, errors, timeouts, endedBy: this.process.child.signalCode });
       throw new Error(`${this.name} answered ${result['2xx']} of ${amount} requests: ${causes}`);
     }
     this.#sent += amount;
     return { latenciesMs, elapsedMs };
-  }
-
-  async #ask(question: string): Promise<number> {
-    this.child.send(question);
-    return (await once(this.child, 'message'))[0].answer;
   }
 }
 

@@ -9,12 +9,16 @@ export function shown(value: number, digits = 2): string {
 }
 
 /** The median, with the least and the most. */
-export function spread(values: readonly number[]): string {
-  if (values.some(Number.isNaN)) return '';
-  return `${shown(median(values))} (${shown(Math.min(...values))} to ${shown(Math.max(...values))})`;
+export function spread(values: readonly number[], digits = 2): string {
+  if (values.length === 0 || values.some(Number.isNaN)) return '';
+  const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map((value) =>
+    shown(value, digits),
+  );
+  return values.length === 1 ? middle : `${middle} (${least} to ${most})`;
 }
 
 export function printTable(title: string, rows: readonly Record<string, string>[]): void {
+  if (rows.length === 0) return;
   const columns = Object.keys(rows[0]).filter((column) => rows.some((row) => row[column] !== ''));
   const widths = columns.map((column) => Math.max(column.length, ...rows.map((row) => row[column].length)));
   const line = (cell: (column: string) => string) =>
@@ -25,4 +29,24 @@ export function printTable(title: string, rows: readonly Record<string, string>[
       '\n',
     ),
   );
+}
+
+export interface Verdict {
+  figure: string;
+  result: string;
+  target: string;
+  isMet: boolean;
+}
+
+export function atMost(figure: string, value: number, most: number): Verdict {
+  return { figure, result: shown(value, 3), target: `at most ${most}`, isMet: value <= most };
+}
+
+/** Prints the verdicts of each app or Node, and returns whether all targets were met. */
+export function printVerdicts(heading: string, groups: Record<string, Verdict[]>): boolean {
+  const rows = Object.entries(groups).flatMap(([group, verdicts]) =>
+    verdicts.map(({ isMet, ...cells }) => ({ [heading]: group, ...cells, met: isMet ? 'met' : 'MISSED' })),
+  );
+  printTable('Targets', rows);
+  return rows.every(({ met }) => met === 'met');
 }

@@ -1,5 +1,4 @@
-// The app that every set-up monitors. It answers the benchmark's questions over IPC.
-const { monitorEventLoopDelay } = require('node:perf_hooks');
+// The app that every set-up monitors.
 const fastify = require('fastify');
 const { Pool } = require('pg');
 
@@ -45,26 +44,6 @@ const works = {
     }
   },
 };
-
-let delays;
-const answers = {
-  cpuMicros() {
-    const { user, system } = process.cpuUsage();
-    return user + system;
-  },
-  rssBytes: () => process.memoryUsage.rss(),
-  flush: async () => void (await globalThis.flushMonitor?.()),
-  watchStalls() {
-    delays = monitorEventLoopDelay({ resolution: 1 });
-    delays.enable();
-  },
-  longestStallMs() {
-    delays.disable();
-    return delays.max / 1e6;
-  },
-};
-process.on('message', async (question) => process.send({ answer: await answers[question]() }));
-process.on('disconnect', () => process.exit());
 
 (async () => {
   await globalThis.attachMonitor?.(app);

@@ -1,3 +1,5 @@
-require('@acme/otel-register');
+const { BUILD } = process.env;
 
-globalThis.flushMonitor = () => require('@acme/otel-register/api').flush();
+require(BUILD ? `${BUILD}/register.cjs` : '@acme/otel-register');
+
+globalThis.flushMonitor = () => require(BUILD ? `${BUILD}/api.cjs` : '@acme/otel-register/api').flush();

@@ -1,4 +1,3 @@
-const { FastifyOtelInstrumentation } = require('@fastify/otel');
 const { OTLPTraceExporter } = require('@opentelemetry/exporter-trace-otlp-proto');
 const { HttpInstrumentation } = require('@opentelemetry/instrumentation-http');
 const { PgInstrumentation } = require('@opentelemetry/instrumentation-pg');
@@ -6,7 +5,7 @@ const { NodeSDK, tracing } = require('@opentelemetry/sdk-node');
 
 const exporter = new OTLPTraceExporter({ url: `${process.env.SINK_URL}/v1/traces` });
 const batches = new tracing.BatchSpanProcessor(exporter);
-const routes = new FastifyOtelInstrumentation();
+const routes = process.env.NO_FASTIFY ? [] : new (require('@fastify/otel').FastifyOtelInstrumentation)();
 new NodeSDK({
   autoDetectResources: false,
   metricReaders: [],
