@@ -68,3 +68,10 @@ test.each([
   expect(await failure(expect(() => {})[matcher](argument))).toContain(text);
   expect(await failure(expect(() => {}).not[matcher](argument))).toContain(text);
 });
+
+test('a misspelt command is refused, because none of it would ever be counted', async () => {
+  expect(await failure(expect(() => {}).toRunCacheCommands(0, { operation: 'hgetal' }))).toContain(
+    'Redis has no command "HGETAL". Did you mean "HGETALL"?',
+  );
+  await expect(() => {}).toRunCacheCommands(0, { operation: ['hgetall', 'json.get'] });
+});

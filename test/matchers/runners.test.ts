@@ -34,6 +34,13 @@ const EXPECTED = {
   writes: 'passed',
   requests: 'passed',
   'fake timers': 'passed',
+  'fails unawaited': expect.stringMatching(
+    /toRepeatQueries was not awaited, and it failed. Put "await" before it.\s+Expected the block not to/,
+  ),
+  'fails unawaited, although it has ended': expect.stringContaining('toRunQueries was not awaited'),
+  'holds unawaited': 'passed',
+  'awaited later': 'passed',
+  'fails when only a callback awaits it': expect.stringContaining('toRunQueries was not awaited'),
   'fails by count': expect.stringContaining(`addresses: expected 3, got 4 (+1)\n\nQueries:\n  ${EACH}\n`),
   'fails when negated': expect.stringContaining(`Repeated queries:\n  ${EACH}\n`),
   'fails by usage': expect.stringContaining('no table "usres". Did you mean "users"?'),

@@ -71,6 +71,14 @@ test.each([
   ['toCreateRow', [pool, 'users', { strategy: 'timestamp' }], 'names the column "created_at"'],
   ['toCreateRows', rows({ attributes: { users: [{ name: 'A' }] } }), 'has 1 for 2 new rows in users'],
   ['toCreateRows', rows({ attributes: { usres: [{}, {}] } }), '"usres"'],
+  ['toInsertInto', ['users', { exists: true }], 'there is no option "exists"'],
+  ['toLoadTables', [{ exists: true }], 'options are the second argument'],
+  ['toCreateRow', [pool, 'users', { computed: { name: () => 1 } }], 'is a column of users'],
+  ['toCreateRow', [pool, 'users', { computed: { age: 1 } }], '"computed.age" must be a function'],
+  ['toCreateRows', [pool, { users: [] }], 'one scope or more'],
+  ['toCreateRows', [pool, { users: [{ count: 1 }] }], 'needs "where", and "count" or "attributes"'],
+  ['toCreateRows', [pool, { users: [{ where: { id: 1 }, cont: 1 }] }], 'Did you mean "count"?'],
+  ['toCreateRows', [pool, { users: [{ where: { id: 1 }, count: 1 }] }, { attributes: {} }], 'in each scope'],
   ['toCreateRows', [pool, {}], 'would always hold'],
 ])('%s, case %#, is refused with and without not', async (matcher, args, text) => {
   for (const expectation of [() => expect(allUsers), () => expect(allUsers).not]) {

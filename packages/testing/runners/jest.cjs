@@ -1,9 +1,10 @@
-const { matchers } = require('./testing.cjs');
+const { matchers, watchJestTests } = require('./testing.cjs');
 
-const { expect } = require('@jest/globals');
+const { afterAll, afterEach, expect } = require('@jest/globals');
 if (!expect) {
   throw new Error(
     '@acme/otel-register/jest was loaded before Jest had made `expect`. List it under setupFilesAfterEnv, not setupFiles.',
   );
 }
 expect.extend(matchers);
+watchJestTests({ afterAll, afterEach, expect });

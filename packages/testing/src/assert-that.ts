@@ -6,10 +6,17 @@ import type { QueryMatchers } from './matchers/types.ts';
 function assertions(subject: unknown, isNot: boolean): QueryMatchers;
 function assertions(subject: unknown, isNot: boolean): object {
   const entries = Object.entries(matchers).map(([name, matcher]) => {
-    const assertion = async (...args: unknown[]): Promise<void> => {
-      const { pass, message } = await matcher.call({ isNot }, subject, ...args);
-      if (pass === isNot)
-        throw new AssertionError({ message: message(), operator: name, stackStartFn: assertion });
+    const assertion = (...args: unknown[]): Promise<void> => {
+      const origin: { stack?: string } = {};
+      Error.captureStackTrace(origin, assertion);
+      return matcher.call({ isNot }, subject, ...args).then(({ pass, message }) => {
+        if (pass !== isNot) return;
+        const error = new AssertionError({ message: message(), operator: name });
+        // The test's line is on the stack only at the call.
+        error.stack =
+          origin.stack?.replace(/^.*/, () => `AssertionError [${error.code}]: ${error.message}`) ?? '';
+        throw error;
+      });
     };
     return [name, assertion];
   });

@@ -1,4 +1,6 @@
 export { assertThat } from './assert-that.ts';
+/** @internal */
+export { watchJestTests } from './awaiting/test-end.ts';
 export { captureQueries } from './capture/capture-queries.ts';
 export type {
   Capture,
@@ -12,12 +14,16 @@ export { configure, type Settings, type Strategy } from './input/settings.ts';
 export { matchers } from './matchers/matchers.ts';
 export type {
   CacheFilter,
+  ComputedColumns,
   ConstantOptions,
+  LoadOptions,
   QueryFilter,
   QueryMatchers,
   RepeatOptions,
+  RowAttributes,
   RowDescription,
   RowOptions,
+  RowScope,
   RowsOptions,
   TableCounts,
   TableOptions,

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import type { ClientKind } from '../engine/coverage.ts';
 import type { OperationWork, SqlWork } from '../engine/work.ts';
 import { UsageError } from '../input/usage-error.ts';
@@ -22,6 +23,8 @@ const CLIENTS = {
 };
 
 export function readBlock(subject: unknown): Block {
+  if (types.isGeneratorFunction(subject))
+    throw new UsageError('a call of a generator runs none of it. Give a function that iterates over it.');
   if (typeof subject === 'function') return (...args) => subject(...args);
   if (isObject(subject) && RUN in subject)
     throw new UsageError('it has to run the block itself, so give it the function and not a capture.');

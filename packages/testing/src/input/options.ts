@@ -36,6 +36,9 @@ export function readOptions<Readers extends Record<string, Reader<unknown>>>(
   return options;
 }
 
+/** For a value that can only be checked later. */
+export const unread: Reader<unknown> = (value) => value;
+
 export const flag: Reader<boolean> = (value, name) =>
   typeof value === 'boolean' ? value : refuse(name, 'true or false', value);
 

@@ -16,17 +16,25 @@ export interface Settings {
   timestampColumn: string | undefined;
   /** Tables that a query matcher may name although it cannot find them. */
   knownTables: readonly string[];
+  /** Whether `toLoadTables` counts an existence check as a load. False at first. */
+  exists: boolean;
+  /** Whether `toLoadTables` counts every table of a query, or only the first after its own FROM. True at first. */
+  joins: boolean;
   /** Print the queries on a pass too. */
   debug: boolean;
 }
 
 export const STRATEGY_OPTIONS = { strategy: oneOf(STRATEGIES), idColumn: word, timestampColumn: word };
 
+export const LOAD_OPTIONS = { exists: flag, joins: flag };
+
 const DEFAULTS: Settings = {
   strategy: 'keys',
   idColumn: undefined,
   timestampColumn: undefined,
   knownTables: [],
+  exists: false,
+  joins: true,
   debug: false,
 };
 
@@ -41,7 +49,12 @@ export function settings(): Settings {
 export function configure(changes: Partial<Settings>): () => void {
   const earlier = settings();
   try {
-    const read = readOptions(changes, { ...STRATEGY_OPTIONS, knownTables: oneOrMore(word), debug: flag });
+    const read = readOptions(changes, {
+      ...STRATEGY_OPTIONS,
+      ...LOAD_OPTIONS,
+      knownTables: oneOrMore(word),
+      debug: flag,
+    });
     Reflect.set(globalThis, SETTINGS, { ...earlier, ...read });
   } catch (error) {
     throw named('configure', error);

@@ -5,6 +5,7 @@ import { readCount } from '../input/count.ts';
 import { flag, oneOrMore, readOptions, word } from '../input/options.ts';
 import { listTrips } from '../report/listing.ts';
 import type { Verdict } from '../report/verdict.ts';
+import { demandKnownCommands } from './known-commands.ts';
 import { matching } from './query-filter.ts';
 
 /** The commands of a pipeline or a MULTI travel together. */
@@ -29,6 +30,10 @@ export async function toRunCacheCommands(
     (filter.hit === undefined || filter.hit === command.hit) &&
     (filter.matching?.test([command.label], toOperation(command)) ?? true);
   const trips = tripsOf((await runOf(subject, 'cache')).operations);
+  demandKnownCommands(
+    commands ?? [],
+    trips.flat().map(({ label }) => label),
+  );
   const counted = trips.filter((trip) => trip.some(isMeant));
   const others = trips.filter((trip) => !counted.includes(trip));
   const outcome = filter.hit === undefined ? undefined : `with a ${filter.hit ? 'hit' : 'miss'}`;

@@ -46,12 +46,19 @@ export async function toRunConstantQueries(subject: unknown, options: unknown): 
       'it needs "populate", a function that makes the data for a size: { populate: (size) => … }.',
     );
   const rounds: Round[] = [];
+  let hasQueried = false;
   for (const size of given.sizes ?? [2, 3]) {
     await given.populate(size);
-    rounds.push({ size, queries: applyFilter(await runBlock(() => block(size)), given) });
+    const run = await runBlock(() => block(size));
+    hasQueried ||= run.statements.length > 0;
+    rounds.push({ size, queries: applyFilter(run, given) });
   }
   demandInstrumented('driver');
   await demandKnownTables(given.table);
+  if (!hasQueried)
+    throw new UsageError(
+      'the block ran no query at any size, so there is nothing to compare. If that is meant, use toRunQueries(0).',
+    );
 
   const steps = rounds.flatMap((larger, at) => {
     const smaller = rounds[at - 1];

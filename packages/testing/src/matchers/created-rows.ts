@@ -1,12 +1,12 @@
 import { queriesOf, type Run, readBlock, runBlock } from '../capture/run.ts';
-import { exactly, type Range, readTableCounts } from '../input/count.ts';
-import { flag, type Options, readOptions, word } from '../input/options.ts';
+import { exactly } from '../input/count.ts';
+import { flag, type Options, readOptions, unread, word } from '../input/options.ts';
 import { STRATEGY_OPTIONS, settings } from '../input/settings.ts';
-import { UsageError } from '../input/usage-error.ts';
 import { show } from '../input/values.ts';
 import { listQueries } from '../report/listing.ts';
 import type { Verdict } from '../report/verdict.ts';
 import { findTable, type Table } from '../rows/catalog.ts';
+import { readComputed } from '../rows/computed.ts';
 import { connect, type Row } from '../rows/database.ts';
 import {
   attributeFaults,
@@ -17,12 +17,13 @@ import {
 } from '../rows/expectation.ts';
 import { notReturned } from '../rows/returned.ts';
 import { watchTable } from '../rows/strategies.ts';
+import { readWanted, type Wanted } from '../rows/wanted.ts';
 import { which } from '../rows/which.ts';
 
 const MAX_SHOWN_ROWS = 10;
-const unread = (value: unknown): unknown => value;
 const OPTIONS = {
   attributes: unread,
+  computed: unread,
   which,
   where: unread,
   returned: flag,
@@ -42,27 +43,26 @@ interface Outcome {
 async function observe(
   subject: unknown,
   handle: unknown,
-  counts: ReadonlyMap<string, Range>,
+  counts: ReadonlyMap<string, readonly Wanted[]>,
   given: Given,
-  optionOf: (table: string, option: 'where' | 'attributes') => unknown,
+  optionOf: (table: string, option: 'where' | 'attributes' | 'computed') => unknown,
 ): Promise<{ run: Run; outcomes: Outcome[] }> {
   const block = readBlock(subject);
   const db = await connect(handle);
   const watched = [];
-  for (const [name, range] of counts) {
+  for (const [name, wanted] of counts) {
     const table = await findTable(db, name);
-    const expectations = readExpectations(
-      table,
-      range,
-      optionOf(name, 'where'),
-      optionOf(name, 'attributes'),
-    );
-    watched.push({ table, expectations, newRows: await watchTable(db, table, { ...settings(), ...given }) });
+    const computed = readComputed(table, optionOf(name, 'computed'));
+    const options = { where: optionOf(name, 'where'), attributes: optionOf(name, 'attributes') };
+    const expectations = wanted.flatMap((each) => readExpectations(computed.table, each, options));
+    const newRows = await watchTable(db, table, { ...settings(), ...given });
+    watched.push({ table, computed, expectations, newRows });
   }
   const run = await runBlock(block);
   const outcomes: Outcome[] = [];
-  for (const { table, expectations, newRows } of watched) {
-    const created = await newRows();
+  for (const { table, computed, expectations, newRows } of watched) {
+    const created: Row[] = [];
+    for (const row of await newRows()) created.push(await computed.addTo(row));
     const scopes = expectations.map((each) => ({
       ...each,
       rows: created.filter((row) => suits(each.scope, row)),
@@ -135,7 +135,7 @@ export async function toCreateRow(
 ): Promise<Verdict> {
   const name = word(table, 'table');
   const given = readOptions(options, OPTIONS);
-  const counts = new Map([[name, exactly(1)]]);
+  const counts = new Map([[name, [{ range: exactly(1) }]]]);
   const { run, outcomes } = await observe(subject, db, counts, given, (_, option) => given[option]);
   const [outcome] = outcomes;
   const judged =
@@ -156,8 +156,7 @@ export async function toCreateRows(
   tables: unknown,
   options?: unknown,
 ): Promise<Verdict> {
-  const counts = readTableCounts(tables);
-  if (counts.size === 0) throw new UsageError('{} names no table, so it would always hold.');
+  const counts = readWanted(tables);
   const given = readOptions(options, OPTIONS);
   const { run, outcomes } = await observe(subject, db, counts, given, (table, option) =>
     optionFor(table, [...counts.keys()], given[option], option),

@@ -1,3 +1,4 @@
+import { startAssertion } from '../awaiting/test-end.ts';
 import { settings } from '../input/settings.ts';
 import { naming, UsageError } from '../input/usage-error.ts';
 import { failureText, passText, type Verdict } from '../report/verdict.ts';
@@ -14,7 +15,7 @@ type Check = (this: { readonly isNot: boolean }, subject: unknown, ...args: unkn
 
 /** In the form that `expect.extend` takes, in Vitest and in Jest. */
 export type Matcher = (
-  this: { readonly isNot?: boolean },
+  this: { readonly isNot?: boolean; readonly task?: unknown },
   subject: unknown,
   ...args: unknown[]
 ) => Promise<{ pass: boolean; message(): string }>;
@@ -22,7 +23,8 @@ export type Matcher = (
 function matcher(name: keyof QueryMatchers, check: Check): Matcher {
   return function (subject, ...args) {
     const isNot = this.isNot === true;
-    return naming(name, async () => {
+    const assertion = startAssertion(name, this.task);
+    const result = naming(name, async () => {
       // An argument too many is a count or options in the wrong place, which must not be ignored.
       const most = check.length - 1;
       if (args.length > most)
@@ -34,6 +36,7 @@ function matcher(name: keyof QueryMatchers, check: Check): Matcher {
         console.log(passText(name, verdict, isNot));
       return { pass: verdict.pass, message: () => failureText(verdict, isNot) };
     });
+    return assertion.follow(result);
   };
 }
 

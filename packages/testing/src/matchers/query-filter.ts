@@ -6,6 +6,7 @@ import type { SqlWork } from '../engine/work.ts';
 import { flag, type Options, oneOf, oneOrMore, type Reader, refuse, word } from '../input/options.ts';
 import { UsageError } from '../input/usage-error.ts';
 import { isObject, show } from '../input/values.ts';
+import { withInnerWrites } from './inner-writes.ts';
 import { isSameTable } from './table-names.ts';
 
 const KINDS: StatementKind[] = [
@@ -72,12 +73,14 @@ export function applyFilter({ statements }: Run, filter: Filter): SqlWork[] {
   return statements.filter(
     (work) =>
       isAskedFor(work, filter) &&
-      work.parts.some(
-        (part) =>
-          (operation?.includes(part.operation) ?? true) &&
-          (kind?.includes(part.kind) ?? true) &&
-          (table?.some((name) => part.tables.some((each) => isSameTable(name, each))) ?? true),
-      ) &&
+      work.parts
+        .flatMap((part) => withInnerWrites(part, work.dialect))
+        .some(
+          (part) =>
+            (operation?.includes(part.operation) ?? true) &&
+            (kind?.includes(part.kind) ?? true) &&
+            (table?.some((name) => part.tables.some((each) => isSameTable(name, each))) ?? true),
+        ) &&
       (filter.matching?.test([work.statement.sql, work.text], toQuery(work)) ?? true),
   );
 }

@@ -1,11 +1,14 @@
 import type { Statement } from '@acme/sql';
 import { queriesOf, runOf } from '../capture/run.ts';
+import type { SqlWork } from '../engine/work.ts';
 import { exactly, type Range, readTableCounts, SOME } from '../input/count.ts';
-import { flag, oneOrMore, readOptions, word } from '../input/options.ts';
+import { flag, type Options, oneOrMore, readOptions, word } from '../input/options.ts';
+import { LOAD_OPTIONS, type Settings, settings } from '../input/settings.ts';
 import { UsageError } from '../input/usage-error.ts';
 import { isPlain } from '../input/values.ts';
 import { groupBy, listCounted } from '../report/listing.ts';
 import type { Verdict } from '../report/verdict.ts';
+import { withInnerWrites } from './inner-writes.ts';
 import { demandKnownTables } from './known-tables.ts';
 import { isSameTable, shortTableName } from './table-names.ts';
 
@@ -16,12 +19,28 @@ const WAYS = {
   delete: { verb: 'delete from', heading: 'Deletes' },
 };
 
+const OPTIONS = { only: flag, debug: flag };
+
 type Way = keyof typeof WAYS;
 
-/** A load reads every table that it names. A write changes only its target. */
-function touchedBy({ kind, operation, tables, housekeeping }: Statement, way: Way): readonly string[] {
-  if (kind !== way || housekeeping) return [];
-  return way === 'load' || operation === 'TRUNCATE' ? tables : tables.slice(0, 1);
+type LoadRule = Pick<Settings, 'exists' | 'joins'>;
+
+/** A write changes only its target. */
+function touchedBy(
+  { kind, operation, tables, housekeeping }: Statement,
+  way: Way,
+  rule: LoadRule,
+): readonly string[] {
+  const isMeant = kind === way || (way === 'load' && kind === 'exists' && rule.exists);
+  if (!isMeant || housekeeping) return [];
+  return (way === 'load' && rule.joins) || operation === 'TRUNCATE' ? tables : tables.slice(0, 1);
+}
+
+/** For each statement of a query, the tables that it touches in this way. */
+function touchesOf({ parts, dialect }: SqlWork, way: Way, rule: LoadRule): string[][] {
+  return parts.map((part) => [
+    ...new Set(withInnerWrites(part, dialect).flatMap((each) => touchedBy(each, way, rule))),
+  ]);
 }
 
 function readExpected(tables: unknown, only: boolean | undefined): Map<string, Range> | undefined {
@@ -31,7 +50,10 @@ function readExpected(tables: unknown, only: boolean | undefined): Map<string, R
   }
   if (typeof tables === 'string' || Array.isArray(tables))
     return new Map(oneOrMore(word)(tables, 'tables').map((table) => [table, SOME]));
-  if (isPlain(tables) && (typeof tables.only === 'boolean' || typeof tables.debug === 'boolean'))
+  if (
+    isPlain(tables) &&
+    ['only', 'debug', ...Object.keys(LOAD_OPTIONS)].some((name) => typeof tables[name] === 'boolean')
+  )
     throw new UsageError('options are the second argument, as in ({ users: 1 }, { only: true }).');
   const expected = readTableCounts(tables);
   if (expected.size === 0 && !only)
@@ -43,13 +65,18 @@ function readExpected(tables: unknown, only: boolean | undefined): Map<string, R
 export function tableMatcher(way: Way) {
   const { verb, heading } = WAYS[way];
   return async (subject: unknown, tables?: unknown, options?: unknown): Promise<Verdict> => {
-    const { only, debug } = readOptions(options, { only: flag, debug: flag });
+    const given: Options<typeof OPTIONS & typeof LOAD_OPTIONS> = readOptions(
+      options,
+      way === 'load' ? { ...OPTIONS, ...LOAD_OPTIONS } : OPTIONS,
+    );
+    const { only, debug } = given;
+    const rule = { ...settings(), ...given };
     const expected = readExpected(tables, only);
     const queries = queriesOf(await runOf(subject, 'driver'));
     await demandKnownTables(expected?.keys());
 
-    const touches = queries.flatMap(({ parts }) => parts.map((part) => touchedBy(part, way)));
-    const counted = queries.filter(({ parts }) => parts.some((part) => touchedBy(part, way).length > 0));
+    const touches = queries.flatMap((query) => touchesOf(query, way, rule));
+    const counted = queries.filter((query) => touchesOf(query, way, rule).flat().length > 0);
     const details = (): string[] => listCounted(heading, counted, queries);
     const named = [...(expected ?? [])];
     const unnamed = groupBy(

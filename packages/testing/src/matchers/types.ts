@@ -33,6 +33,13 @@ export interface TableOptions extends DebugOption {
   only?: boolean;
 }
 
+export interface LoadOptions extends TableOptions {
+  /** Count an existence check, such as `SELECT 1 … LIMIT 1`, as a load. False unless given. */
+  exists?: boolean;
+  /** Count every table that a query names, and not only the first after its own FROM. True unless given. */
+  joins?: boolean;
+}
+
 export interface RepeatOptions extends QueryFilter {
   /** How many runs from one line are a repeat. 2 unless given. */
   threshold?: number;
@@ -61,6 +68,21 @@ export interface CacheFilter extends DebugOption {
 /** Values, asymmetric matchers, patterns or predicates by column, or one matcher for the whole row. */
 export type RowDescription = Readonly<Row> | AsymmetricMatcher;
 
+/** A description, or a function that makes one from the new row itself. */
+export type RowAttributes = RowDescription | ((row: Row) => Readonly<Row>);
+
+/** By name, functions that work out a value from a row, and may be async. */
+export type ComputedColumns = Readonly<Record<string, (row: Row) => unknown>>;
+
+/** The new rows that are expected within one scope of a table. */
+export interface RowScope {
+  where: RowDescription;
+  /** The number of `attributes` unless given. */
+  count?: Count;
+  /** One description for each row, in any order. */
+  attributes?: OneOrMore<RowAttributes>;
+}
+
 export interface NewRowOptions extends DebugOption {
   /** The block's result must be, or hold, the new rows. */
   returned?: boolean;
@@ -70,7 +92,9 @@ export interface NewRowOptions extends DebugOption {
 }
 
 export interface RowOptions extends NewRowOptions {
-  attributes?: RowDescription;
+  attributes?: RowAttributes;
+  /** Values that `attributes`, `where` and `which` see as columns. */
+  computed?: ComputedColumns;
   /** Only rows in this scope count. With several, one row is expected in each. */
   where?: OneOrMore<RowDescription>;
   /** Fails by returning false or by a failed assertion. */
@@ -79,7 +103,9 @@ export interface RowOptions extends NewRowOptions {
 
 export interface RowsOptions<Table extends string = string> extends NewRowOptions {
   /** One description for each row, in any order, by table. */
-  attributes?: Partial<Record<Table, OneOrMore<RowDescription>>> | OneOrMore<RowDescription>;
+  attributes?: Partial<Record<Table, RowDescription | readonly RowAttributes[]>> | OneOrMore<RowAttributes>;
+  /** Values that `attributes`, `where` and `which` see as columns. By table, or for all of them. */
+  computed?: Partial<Record<Table, ComputedColumns>> | ComputedColumns;
   /** By table, or for all of them. With several scopes, a table's count must hold in each. */
   where?: Partial<Record<Table, OneOrMore<RowDescription>>> | OneOrMore<RowDescription>;
   /** Gets the new rows by table. Fails by returning false or by a failed assertion. */
@@ -91,7 +117,7 @@ export interface QueryMatchers {
   /** So many queries ran. */
   toRunQueries(count: Count, filter?: QueryFilter): Promise<void>;
   /** So many queries read each table. With no argument, any table was read. */
-  toLoadTables(tables?: TableCounts, options?: TableOptions): Promise<void>;
+  toLoadTables(tables?: TableCounts, options?: LoadOptions): Promise<void>;
   /** So many statements inserted into each table. With no argument, into any table. */
   toInsertInto(tables?: TableCounts, options?: TableOptions): Promise<void>;
   /** So many statements updated each table. With no argument, any table. */
@@ -112,10 +138,10 @@ export interface QueryMatchers {
   toRunCacheCommands(count: Count, filter?: CacheFilter): Promise<void>;
   /** Exactly one row is new in the table. With `not`, no such row is. */
   toCreateRow(db: DatabaseHandle, table: string, options?: RowOptions): Promise<void>;
-  /** Exactly so many rows are new in each table. */
+  /** Exactly so many rows are new in each table, or in each of its scopes. */
   toCreateRows<Table extends string>(
     db: DatabaseHandle,
-    counts: Readonly<Record<Table, Count>>,
+    counts: Readonly<Record<Table, Count | readonly RowScope[]>>,
     options?: RowsOptions<NoInfer<Table>>,
   ): Promise<void>;
 }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual, types } from 'node:util';
-import { isAsymmetricMatcher, isPlain } from '../input/values.ts';
+import { UsageError } from '../input/usage-error.ts';
+import { isAsymmetricMatcher, isObject, isPlain, show } from '../input/values.ts';
 import { type Column, looseName } from './catalog.ts';
 import type { Row } from './database.ts';
 
@@ -18,10 +19,17 @@ export function valueIn(holder: Row, column: string): unknown {
   return holder[key ?? column.replace(/_(.)/g, (_, letter: string) => letter.toUpperCase())];
 }
 
+/** Anything else would match no row, so that a count of zero would always hold. */
+function verdictOf(answer: unknown): boolean {
+  if (!answer || answer === true) return answer === true;
+  const given = isObject(answer) && 'then' in answer ? 'a promise' : show(answer);
+  throw new UsageError(`a predicate for a column must return true or false, but gave ${given}.`);
+}
+
 /** Deep equality in which a matcher, a pattern or a predicate can stand for any value. */
 export function matches(expected: unknown, actual: unknown): boolean {
   if (isAsymmetricMatcher(expected)) return expected.asymmetricMatch(actual);
-  if (typeof expected === 'function') return expected(actual) === true;
+  if (typeof expected === 'function') return verdictOf(expected(actual));
   if (types.isRegExp(expected)) return typeof actual === 'string' && actual.search(expected) >= 0;
   if (types.isDate(expected)) return types.isDate(actual) && expected.getTime() === actual.getTime();
   if (types.isUint8Array(expected))

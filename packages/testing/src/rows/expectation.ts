@@ -8,6 +8,7 @@ import { assign } from './assignment.ts';
 import { findColumn, type Table } from './catalog.ts';
 import { type Condition, unmet, valueIn } from './compare.ts';
 import type { Row } from './database.ts';
+import type { Wanted } from './wanted.ts';
 
 /** What a test says of one row: values by column, or a matcher for all of it. */
 interface Description {
@@ -26,10 +27,31 @@ export interface Expectation {
   readonly attributes: readonly Description[];
 }
 
+/** A function that gives nothing would let every row through. */
+function valuesFrom(answer: unknown): unknown {
+  if (isPlain(answer) && Object.keys(answer).length > 0) return answer;
+  throw new UsageError(
+    `a function in "attributes" must return values by column, as in (row) => ({ slug: slugOf(row.title) }), but gave ${show(answer)}.`,
+  );
+}
+
+function both(outer: Description | undefined, inner: Description | undefined): Description | undefined {
+  if (!outer || !inner) return outer ?? inner;
+  return {
+    text: `${outer.text} and ${inner.text}`,
+    differences: (row) => [...outer.differences(row), ...inner.differences(row)],
+  };
+}
+
 function readDescription(given: unknown, table: Table, option: string): Description {
   const text = show(given);
   if (isAsymmetricMatcher(given))
     return { text, differences: (row) => (given.asymmetricMatch(row) ? [] : ['the matcher refuses it']) };
+  if (typeof given === 'function' && option === 'attributes')
+    return {
+      text: 'what the function gives',
+      differences: (row) => readDescription(valuesFrom(given(row)), table, option).differences(row),
+    };
   if (!isPlain(given)) return refuse(option, 'an object of values by column, or a list of them', given);
   const conditions = Object.entries(given).map(([name, expected]): Condition => {
     if (expected === undefined)
@@ -63,10 +85,13 @@ export function optionFor(table: string, tables: readonly string[], given: unkno
 /** One expectation for each scope. */
 export function readExpectations(
   table: Table,
-  range: Range,
-  where: unknown,
-  attributes: unknown,
+  wanted: Wanted,
+  options: Omit<Wanted, 'range'>,
 ): Expectation[] {
+  if (wanted.where !== undefined && options.attributes !== undefined)
+    throw new UsageError(`${table.name} has a list of scopes, so give "attributes" in each scope.`);
+  const { range, attributes = options.attributes } = wanted;
+  const { where } = options;
   const listOf = (given: unknown, option: string): Description[] =>
     (given === undefined ? [] : [given].flat()).map((each) => readDescription(each, table, option));
   const described = listOf(attributes, 'attributes');
@@ -76,7 +101,8 @@ export function readExpectations(
     );
   const scopes = listOf(where, 'where');
   if (where !== undefined && scopes.length === 0) refuse('where', 'one scope or more', where);
-  return (scopes.length > 0 ? scopes : [undefined]).map((scope) => ({
+  const own = wanted.where === undefined ? undefined : readDescription(wanted.where, table, 'where');
+  return (scopes.length > 0 ? scopes.map((scope) => both(scope, own)) : [own]).map((scope) => ({
     label: scope ? `${table.name} where ${scope.text}` : table.name,
     range,
     scope,
