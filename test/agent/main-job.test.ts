@@ -91,7 +91,7 @@ test('data shows up while the app runs, long before a whole window has passed', 
   });
   await app.get('/books/1');
   await waitFor(async () => (await storedCount(app, 'requests')) === 1);
-  expect(await storedRows(app, 'starts')).toEqual([{ version: '1.2.3', format: 1 }]);
+  expect(await storedRows(app, 'starts')).toEqual([{ version: '1.2.3', format: 2 }]);
   const [runtime] = await storedRows(app, 'runtime');
   expect(runtime.rss_bytes).toBeGreaterThan(runtime.heap_bytes);
   expect(runtime.cpu_percent).toBeGreaterThan(0);

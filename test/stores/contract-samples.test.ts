@@ -42,6 +42,36 @@ describe.each(STORE_NAMES)('samples in %s', (storeName) => {
     expect(await ids({ limit: 0 })).toEqual([]);
   });
 
+  test('are ranked rightly in any part of several hours, also where durations are equal', async () => {
+    const all = times(900, (index) => ({
+      timeMs: START_MS - (index + 1) * 20_000,
+      location: index % 300 === 7 ? 'GET /rare' : `GET /${index % 3}`,
+      request_id: `h${index}`,
+      duration_ms: index % 3 === 0 ? 5 : ((index * 7919) % 901) / 7,
+    }));
+    const { service } = await store(
+      'hours',
+      all.map(({ timeMs, location, ...fields }) =>
+        point('spans', timeMs, { kind: 'request', location }, fields),
+      ),
+    );
+    for (const [fromMs, toMs] of [
+      [0, START_MS],
+      [START_MS - 9_100_000, START_MS - 1_234_567],
+    ]) {
+      for (const location of [undefined, 'GET /0', 'GET /1', 'GET /rare']) {
+        const wanted = all.filter(
+          (one) => one.timeMs >= fromMs && one.timeMs < toMs && (location ?? one.location) === one.location,
+        );
+        const query = { range: { fromMs, toMs }, where: { service, location, kind: 'request' }, limit: 7 };
+        expect(await ids(query)).toEqual(wanted.slice(0, 7).map((one) => one.request_id));
+        const slowest = await reader.samples({ ...query, order: 'slowest' });
+        const durations = wanted.map((one) => one.duration_ms).sort((a, b) => b - a);
+        expect(slowest.map((row) => row.duration_ms)).toEqual(durations.slice(0, 7));
+      }
+    }
+  });
+
   test('come slowest first, over all locations and the whole range', async () => {
     const slowest = times(COUNT, (index) => index).sort((a, b) => durationOf(b) - durationOf(a));
     expect(await ids({ order: 'slowest', limit: 20 })).toEqual(slowest.slice(0, 20).map((at) => `r${at}`));

@@ -53,7 +53,7 @@ test('points are stored without a flush, in files that only their owner can read
   expect(filesIn(directory, /^store/)).toHaveLength(3);
   expect(modesIn(directory)).toEqual([0o600]);
   expect(statSync(directory).mode & 0o777).toBe(0o700);
-  expect(await checkSqlite(directory)).toMatch(/store\.db \(format 1, [\d.]+ MB\)/);
+  expect(await checkSqlite(directory)).toMatch(/store\.db \(format 2, [\d.]+ MB\)/);
 });
 
 test('a store that was copied in with wide permissions is made private', async () => {
@@ -203,15 +203,15 @@ describe('a damaged store', () => {
 describe('a store of a newer format', () => {
   test('is refused by name and left as it is', async () => {
     const image = await storeImage(5);
-    image.writeUInt32BE(2, 60);
+    image.writeUInt32BE(3, 60);
     const { directory, file, reader, writer, store, messages } = embedded({ directory: folderWith(image) });
     await store(requests(3));
     await store(requests(4));
     writer.flushSync();
-    expect(messages).toEqual([expect.stringMatching(/has format 2.*knows format 1\. Upgrade/)]);
+    expect(messages).toEqual([expect.stringMatching(/has format 3.*knows format 2\. Upgrade/)]);
     expect(writer.stats().pointsDropped).toBe(7);
-    await expect(countRequests(reader)).rejects.toThrow(/has format 2/);
-    await expect(checkSqlite(directory)).rejects.toThrow(/has format 2/);
+    await expect(countRequests(reader)).rejects.toThrow(/has format 3/);
+    await expect(checkSqlite(directory)).rejects.toThrow(/has format 3/);
     expect(readFileSync(file).equals(image)).toBe(true);
     expect(filesIn(directory, /damaged|pending/)).toEqual([]);
   });
@@ -219,9 +219,9 @@ describe('a store of a newer format', () => {
   test('is noticed when the upgrade happens under a running writer', async () => {
     const { file, writer, store, messages } = embedded();
     await store(requests(1));
-    execute(file, 'PRAGMA user_version = 2');
+    execute(file, 'PRAGMA user_version = 3');
     await store(requests(2));
-    expect(messages).toEqual([expect.stringContaining('has format 2')]);
+    expect(messages).toEqual([expect.stringContaining('has format 3')]);
     expect(writer.stats().pointsDropped).toBe(2);
   });
 });

@@ -1,12 +1,10 @@
-import { chmodSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { chmodSync, writeFileSync } from 'node:fs';
 import { checkSqlite } from '@acme/exporter-sqlite';
-import { build } from 'tsdown';
-import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { type Child, startChild } from '../support/child.ts';
-import { CACHE } from '../support/paths.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
 import { waitFor } from '../support/wait-for.ts';
+import { useScript } from './bundle.ts';
 import { countRequests, embedded, filesIn, requests } from './embedded.ts';
 import { times } from './points.ts';
 
@@ -15,19 +13,10 @@ interface Report {
   messages: string[];
 }
 
-let script: string;
-
-beforeAll(async () => {
-  mkdirSync(CACHE, { recursive: true });
-  const outDir = mkdtempSync(join(CACHE, 'writer-'));
-  const entry = join(import.meta.dirname, 'fixtures/writer.ts');
-  await build({ config: false, entry, outDir, format: 'cjs', dts: false, logLevel: 'error' });
-  script = join(outDir, 'writer.cjs');
-  return () => rmSync(outDir, { recursive: true });
-});
+const script = useScript('writer');
 
 function startWriter(directory: string, slices: number, threads = 1, env = {}): Child {
-  const child = startChild(process.execPath, [script, directory, `${slices}`, `${threads}`], { env });
+  const child = startChild(process.execPath, [script(), directory, `${slices}`, `${threads}`], { env });
   onTestFinished(async () => void (await child.stop('SIGKILL')));
   return child;
 }
@@ -75,13 +64,13 @@ test('a writer killed in mid-write leaves a sound store', async () => {
   const count = await countRequests(reader);
   await store(requests(1));
   expect(await countRequests(reader)).toBe(count + 1);
-  expect(await checkSqlite(directory)).toContain('format 1');
+  expect(await checkSqlite(directory)).toContain('format 2');
   expect(messages).toEqual([]);
 });
 
 test('a disk with no more room costs one message, and every point is either stored or counted', async () => {
   const { directory, reader } = embedded();
-  const command = ['ulimit -f 400; exec "$@"', 'sh', process.execPath, script, directory, '200', '1'];
+  const command = ['ulimit -f 400; exec "$@"', 'sh', process.execPath, script(), directory, '200', '1'];
   const [report] = await reportsOf(startChild('/bin/sh', ['-c', ...command]));
   expect(report?.messages).toEqual([expect.stringMatching(/^Cannot write .*free space/)]);
   expect(report?.pointsDropped).toBeGreaterThan(0);

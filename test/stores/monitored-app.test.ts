@@ -61,9 +61,9 @@ test('an app sets a damaged store aside and records every request in a new one',
 test('an app leaves a store of a newer format as it is', async () => {
   const directory = tempDirectory('store');
   const file = join(directory, 'store.db');
-  execute(file, 'PRAGMA journal_mode = WAL; CREATE TABLE future (id); PRAGMA user_version = 2');
+  execute(file, 'PRAGMA journal_mode = WAL; CREATE TABLE future (id); PRAGMA user_version = 3');
   const before = readFileSync(file);
-  await expectOneMessage(directory, /has format 2.*Upgrade/);
+  await expectOneMessage(directory, /has format 3.*Upgrade/);
   expect(readFileSync(file).equals(before)).toBe(true);
 });
 

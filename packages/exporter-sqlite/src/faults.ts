@@ -1,6 +1,6 @@
 import { FORMAT_VERSION } from '@acme/schema';
 
-export type FaultKind = 'locked' | 'damaged' | 'newer' | 'unavailable';
+export type FaultKind = 'locked' | 'damaged' | 'newer' | 'no-engine' | 'unavailable';
 
 /** A fault that this package found, where SQLite itself has no complaint. */
 export class StoreFault extends Error {
@@ -21,15 +21,18 @@ const KINDS_BY_SQLITE_CODE: ReadonlyMap<number, FaultKind> = new Map([
 ]);
 
 /** What SQLite says, under its generic code, when the damage is in the header or a table's definition. */
-const DAMAGED_DEFINITION = /^(no such (table|column|index)|unsupported file format|table \w+ has )/;
+const DAMAGED_DEFINITION =
+  /^(no such (table|column|index)|unsupported file format|JSON cannot hold|table \w+ has )/;
 
 export function faultKindOf(error: unknown): FaultKind {
   if (error instanceof StoreFault) return error.kind;
-  if (!(error instanceof Error && 'rawCode' in error && typeof error.rawCode === 'number')) {
-    return 'unavailable';
-  }
-  if (DAMAGED_DEFINITION.test(error.message)) return 'damaged';
-  return KINDS_BY_SQLITE_CODE.get(error.rawCode & 0xff) ?? 'unavailable';
+  // `rawCode` is libsql's, and `errcode` is Node's.
+  const { rawCode, errcode, message }: Record<string, unknown> = Object(error);
+  const code = rawCode ?? errcode;
+  // Node refuses to read an integer that no writer of ours stores.
+  if (typeof code !== 'number') return hasCode(error, 'ERR_OUT_OF_RANGE') ? 'damaged' : 'unavailable';
+  if (DAMAGED_DEFINITION.test(String(message))) return 'damaged';
+  return KINDS_BY_SQLITE_CODE.get(code & 0xff) ?? 'unavailable';
 }
 
 export function causeOf(error: unknown): string {
@@ -38,7 +41,8 @@ export function causeOf(error: unknown): string {
 }
 
 export function hasCode(error: unknown, code: string): boolean {
-  return error instanceof Error && 'code' in error && error.code === code;
+  // Not `instanceof Error`: under Jest, Node's own errors come from another realm.
+  return typeof error === 'object' && error !== null && 'code' in error && error.code === code;
 }
 
 export function newerFormat(file: string, version: number): StoreFault {

@@ -1,3 +1,3 @@
-export { checkSqlite } from './check.ts';
-export { createSqliteReader } from './reader.ts';
-export { createSqliteWriter, type SqliteWriterOptions } from './writer.ts';
+export { checkSqlite } from './read/check.ts';
+export { createSqliteReader } from './read/reader.ts';
+export { createSqliteWriter, type SqliteWriterOptions } from './write/writer.ts';

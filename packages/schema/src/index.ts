@@ -20,6 +20,7 @@ export {
   UNMATCHED,
   VERSION_TAG,
 } from './measurements.ts';
+export { adviceOnLoading, adviceOnWriting } from './restrictions.ts';
 export {
   type Point,
   type RollupQuery,
@@ -33,3 +34,4 @@ export {
   type TimeRange,
   type Warn,
 } from './store.ts';
+export { uniqueId } from './unique-id.ts';

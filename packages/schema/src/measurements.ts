@@ -1,7 +1,7 @@
 import { BUCKET_FIELDS, type BucketField } from './histogram.ts';
 
-/** Version of the measurements below. It is written to `starts` and to the embedded store. */
-export const FORMAT_VERSION = 1;
+/** Written to `starts` and to the embedded store. New measurements, tags and fields do not change it. */
+export const FORMAT_VERSION = 2;
 
 export interface FieldDefinition {
   readonly type: 'integer' | 'float' | 'string';
