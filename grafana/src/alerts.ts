@@ -1,3 +1,4 @@
+import { FINDING_KINDS } from '@acme/findings';
 import type { FieldOf } from '@acme/schema';
 import type { Dashboard } from '@grafana/grafana-foundation-sdk/dashboard';
 import { findings } from './dashboards/findings.ts';
@@ -6,6 +7,7 @@ import { DATA_SOURCE } from './data-source.ts';
 import { percentile } from './histogram.ts';
 import { isOneOf, mergedFields, quotedList, type Read, ratio } from './influxql.ts';
 
+const ALERTING_KINDS = FINDING_KINDS.filter(({ alerts }) => alerts).map(({ kind }) => kind);
 const P95_LIMIT_MS = 1000;
 const ERROR_RATE_LIMIT = 0.05;
 /** With fewer, one request would decide. */
@@ -55,7 +57,7 @@ function trafficAbove(limit: number, value: (read: Read<FieldOf<'requests_total'
 
 function nPlusOnesStep(refId: string, minutes: number): object {
   // Not `$timeFilter`: when Grafana sends two queries together, both get the first one's range.
-  const where = `time > now() - ${minutes}m AND ${isOneOf<'findings'>('kind', ['n_plus_one'])}`;
+  const where = `time > now() - ${minutes}m AND ${isOneOf<'findings'>('kind', ALERTING_KINDS)}`;
   const groups = quotedList(['service', 'env', 'location', 'fingerprint']);
   const count = mergedFields('findings')('count');
   return queryStep(

@@ -1,7 +1,7 @@
 // Times Grafana's latency panel beside percentile() over raw points, and the built-in views at two loads.
 // Run with: npm run bench:dashboards [-- --hours 2]
 import { parseArgs } from 'node:util';
-import { VIEW_LOADERS, type ViewName, type ViewQuery } from '@acme/dashboard';
+import { VIEW_LOADERS, type ViewName, type ViewQuery } from '@acme/insights';
 import type { StoreReader, TimeRange } from '@acme/schema';
 import { Page } from '../grafana/model/page.ts';
 import { MINUTE_MS } from '../grafana/points.ts';

@@ -1,9 +1,13 @@
-import { type FindingRow, type QueryRow, VIEW_LOADERS, type ViewQuery } from '@acme/dashboard';
+import type { OperationRow, SampledRequest, Traffic } from '@acme/insights';
+import {
+  type FindingRow,
+  type QueryRow,
+  sumOf,
+  type Timing,
+  VIEW_LOADERS,
+  type ViewQuery,
+} from '@acme/insights';
 import type { StoreReader } from '@acme/schema';
-import type { OperationRow } from '../../packages/dashboard/src/views/operations.ts';
-import type { Traffic } from '../../packages/dashboard/src/views/overview.ts';
-import type { SampledRequest } from '../../packages/dashboard/src/views/samples.ts';
-import { sumOf, type Timing } from '../../packages/dashboard/src/views/statistics.ts';
 
 type Values = Record<string, unknown>;
 /** By a Grafana panel's title: its rows, or the value of each series over the whole range. */

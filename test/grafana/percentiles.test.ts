@@ -1,5 +1,5 @@
+import { quantileMs } from '@acme/insights';
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { quantileMs } from '../../packages/dashboard/src/views/statistics.ts';
 import { type Influx, startInflux } from '../support/influx.ts';
 import { about } from './about.ts';
 import { Page, type Series } from './model/page.ts';

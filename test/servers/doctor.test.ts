@@ -1,13 +1,13 @@
 import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { COVERAGE } from '@acme/instrumentation';
+import { LIBRARIES } from '@acme/instrumentation';
 import { expect, test } from 'vitest';
 import { runCli } from '../support/cli.ts';
 import { ROOT } from '../support/paths.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
 
 const KINDS = ['server', 'cache', 'view', 'job'];
-const packages = COVERAGE.filter(({ kind, majors }) => KINDS.includes(kind) && majors.length > 0);
+const packages = LIBRARIES.filter(({ kind, majors }) => KINDS.includes(kind) && majors.length > 0);
 const tested = packages.flatMap(({ name, majors }) => majors.map((major) => `${name} ${major}`)).sort();
 
 test('doctor calls covered exactly the versions that these tests have installed', async () => {

@@ -1,4 +1,4 @@
-import type { FindingKind } from '@acme/schema';
+import { FINDING_KINDS, type FindingKind } from '@acme/findings';
 import { dashboard } from '../dashboard.ts';
 import { isOneOf, perSecond, rollup } from '../influxql.ts';
 import { chart } from '../panels/chart.ts';
@@ -13,36 +13,10 @@ function sumOf(kind: FindingKind, field: 'count' | 'sum_ms'): string[] {
   return [rollup({ ...CHOSEN, where, columns: (read) => ({ value: read(field) }) })];
 }
 
-const stats = [
-  stat({
-    title: 'N+1s',
-    description: 'Each statement that a request or job repeated counts once for that request or job.',
-    unit: 'short',
-    width: 6,
-    queries: sumOf('n_plus_one', 'count'),
-  }),
-  stat({
-    title: 'Time in N+1s',
-    description: 'The durations of the repeated statements, added up.',
-    unit: 'ms',
-    width: 6,
-    queries: sumOf('n_plus_one', 'sum_ms'),
-  }),
-  stat({
-    title: 'Slow executions',
-    description: 'Calls that took longer than the threshold for a slow query.',
-    unit: 'short',
-    width: 6,
-    queries: sumOf('slow_query', 'count'),
-  }),
-  stat({
-    title: 'Time in slow queries',
-    description: 'The durations of those calls, added up.',
-    unit: 'ms',
-    width: 6,
-    queries: sumOf('slow_query', 'sum_ms'),
-  }),
-];
+const stats = FINDING_KINDS.flatMap(({ kind, totals }) => [
+  stat({ ...totals.count, unit: 'short', width: 6, queries: sumOf(kind, 'count') }),
+  stat({ ...totals.time, unit: 'ms', width: 6, queries: sumOf(kind, 'sum_ms') }),
+]);
 
 const trend = chart({
   title: 'Time spent over time',

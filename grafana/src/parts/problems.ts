@@ -1,4 +1,5 @@
-import type { FindingKind, TagOf } from '@acme/schema';
+import { FINDING_KINDS } from '@acme/findings';
+import type { TagOf } from '@acme/schema';
 import type { Builder } from '@grafana/grafana-foundation-sdk/cog';
 import type { Panel } from '@grafana/grafana-foundation-sdk/dashboard';
 import { rollup } from '../influxql.ts';
@@ -7,10 +8,12 @@ import * as column from '../panels/columns.ts';
 import { table } from '../panels/table.ts';
 import { dropTime, MERGE } from '../panels/transformations.ts';
 
-export const FINDING_LABELS: Record<FindingKind, { text: string; color: string }> = {
-  n_plus_one: { text: 'N+1', color: 'red' },
-  slow_query: { text: 'Slow query', color: 'orange' },
-};
+export const FINDING_LABELS: Record<string, { text: string; color: string }> = Object.fromEntries(
+  FINDING_KINDS.map(({ kind, title, color }) => [
+    kind,
+    { text: title, color: color === 'amber' ? 'orange' : color },
+  ]),
+);
 
 const EXAMPLE = column.text('request_id', 'Example request', { widthPx: 160, link: TO_EXAMPLE_REQUEST });
 

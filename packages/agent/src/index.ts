@@ -1,4 +1,4 @@
 export { openReader } from './delivery/stores.ts';
-export { appDependencies } from './settings/app-package.ts';
+export { readAppPackage } from './settings/app-package.ts';
 export { loadSettings } from './settings/load-settings.ts';
 export type { Options, Settings } from './settings/settings.ts';

@@ -1,17 +1,13 @@
 import { isMainThread } from 'node:worker_threads';
-import {
-  instrumentForObservers,
-  instrumentWith,
-  leanTracerProvider,
-  releaseGlobals,
-  setAppRoot,
-} from '@acme/instrumentation';
-import { ownSpanProcessor, SpanTracker, TRACER_NAME } from '@acme/processor';
+import { setAppRoot } from '@acme/call-sites';
+import { TRACER_NAME } from '@acme/core';
+import { instrumentForObservers, instrumentWith } from '@acme/events';
+import { leanTracerProvider, releaseGlobals } from '@acme/instrumentation';
+import { shareGlobals } from './app-sdk/share-globals.ts';
 import { Pipeline } from './delivery/pipeline.ts';
 import { flush, flushForExit } from './exit/flushables.ts';
 import { watchWorkers } from './exit/worker-threads.ts';
 import { Forwarder } from './otlp/forwarder.ts';
-import { shareGlobals } from './own-sdk/share-globals.ts';
 import type { Settings } from './settings/settings.ts';
 import { startSubscriptions } from './subscriptions.ts';
 import { keepTickShape } from './tick-shape.ts';
@@ -37,21 +33,16 @@ export function runningSettings(): Settings | undefined {
   return running && latestSettings;
 }
 
-export function isMonitorRunning(): boolean {
-  return running !== undefined;
-}
-
 /** Wires instrumentation, processor and stores together. */
 export function startMonitor(settings: Settings): Monitor {
   keepTickShape();
   setAppRoot(settings.appRoot);
   const pipeline = new Pipeline(settings, unpatchedDriverCheck(settings.appRoot));
-  const processor = ownSpanProcessor(new SpanTracker(pipeline.recorder));
-  const forwarder = settings.otlpEndpoint
-    ? new Forwarder(settings.otlpEndpoint, settings, processor)
-    : undefined;
-  const provider = forwarder?.provider ?? leanTracerProvider(processor);
-  instrumentWith(provider.getTracer(TRACER_NAME));
+  const forwarder = settings.otlpEndpoint ? new Forwarder(settings.otlpEndpoint, settings) : undefined;
+  const provider = forwarder?.provider ?? leanTracerProvider;
+  const tracer = forwarder?.provider.getTracer(TRACER_NAME);
+  const destination = { recorder: pipeline.recorder, tracerFor: () => tracer };
+  instrumentWith(() => destination);
   // The app's SDK reads the same OTLP variables, and the receiver must not get each request twice.
   shareGlobals(provider, () => forwarder?.stop());
   watchWorkers(() => pipeline.open());

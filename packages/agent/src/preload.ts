@@ -1,8 +1,8 @@
 import { isMainThread } from 'node:worker_threads';
-import { instrumentForObservers, instrumentWith } from '@acme/instrumentation';
-import { startSpan, untraced, warnOfBug } from '@acme/processor';
+import { currentDestination, untraced, warnOfBug } from '@acme/core';
+import { instrumentForObservers, instrumentWith } from '@acme/events';
 import { printBanner } from './banner.ts';
-import { isMonitorRunning, startMonitor } from './monitor.ts';
+import { runningMonitor, startMonitor } from './monitor.ts';
 import { loadSettings } from './settings/load-settings.ts';
 
 /** Two copies of this package in one app would record everything twice. */
@@ -12,7 +12,7 @@ function startFromSettings(): void {
   try {
     const loaded = loadSettings();
     if (isMainThread) printBanner(loaded);
-    if (!loaded.settings.disabled && !isMonitorRunning()) startMonitor(loaded.settings);
+    if (!loaded.settings.disabled && !runningMonitor()) startMonitor(loaded.settings);
   } catch (error) {
     warnOfBug('starting', error);
   }
@@ -27,11 +27,9 @@ export function preload(): void {
     return;
   }
   // Node's loader thread and libraries' workers run the preload too. They never get as far as a span.
-  instrumentWith({
-    startSpan(name, options = {}, context) {
-      instrumentForObservers();
-      untraced(startFromSettings);
-      return startSpan(name, options, context);
-    },
+  instrumentWith(() => {
+    instrumentForObservers();
+    untraced(startFromSettings);
+    return currentDestination();
   });
 }

@@ -1,4 +1,4 @@
-import { warn } from '@acme/processor';
+import { warn } from '@acme/core';
 import { IDLE_MONITOR, type Monitor, runningMonitor, startMonitor } from './monitor.ts';
 import { requireSettings } from './settings/load-settings.ts';
 import type { Options } from './settings/settings.ts';

@@ -1,6 +1,6 @@
-import { COVERAGE, isPatched } from '@acme/instrumentation';
-import { warn } from '@acme/processor';
-import { appDependencies } from './settings/app-package.ts';
+import { warn } from '@acme/core';
+import { isPatched, LIBRARIES } from '@acme/instrumentation';
+import { readAppPackage } from './settings/app-package.ts';
 
 /** Makes the check to run once traffic has arrived: by then the app has loaded its drivers. */
 export function unpatchedDriverCheck(appRoot: string): () => void {
@@ -8,8 +8,8 @@ export function unpatchedDriverCheck(appRoot: string): () => void {
   return () => {
     if (isDone) return;
     isDone = true;
-    const dependencies = appDependencies(appRoot);
-    for (const { name, kind, worksBundled } of COVERAGE) {
+    const { dependencies } = readAppPackage(appRoot);
+    for (const { name, kind, worksBundled } of LIBRARIES) {
       if (kind !== 'driver' || worksBundled || !dependencies.includes(name) || isPatched(name)) continue;
       warn(
         name,

@@ -1,4 +1,4 @@
-import { printable } from '@acme/processor';
+import { printable } from '@acme/core';
 import { type Command, UsageError } from './command.ts';
 import { COMMANDS } from './commands.ts';
 import { readProductManifest } from './product.ts';

@@ -1,26 +1,22 @@
-import { captureStack } from '@acme/instrumentation';
+import { captureStack } from '@acme/call-sites';
 import {
   activeContext,
+  isScope,
   nowMs,
   type Observer,
-  queryTextOf,
   type Scope,
   type StackFrame,
   type Step,
-} from '@acme/processor';
+} from '@acme/core';
+import { findingKind } from '@acme/findings';
 import type { Context } from '@opentelemetry/api';
 import type { BuiltInName } from './event.ts';
 import { enclosingId, idOf, newId, type Occurrence } from './occurrence.ts';
 import { findingPayload, scopePayload, stepPayload } from './payloads.ts';
 import { audienceOf, publish } from './subscribers.ts';
 
-/** What can only be known as work begins. */
-interface Beginning {
-  readonly context?: Context;
-  readonly frames: readonly StackFrame[] | undefined;
-}
-
-const beginnings = new WeakMap<Scope | Step, Beginning>();
+/** What can only be known as a job begins. */
+const beginnings = new WeakMap<Scope, { context: Context; frames: readonly StackFrame[] | undefined }>();
 
 function framesIfWanted(name: BuiltInName, context: Context | undefined): StackFrame[] | undefined {
   return audienceOf(name, context).some(({ stack }) => stack) ? captureStack() : undefined;
@@ -40,13 +36,14 @@ function emit(
 }
 
 function instant(scope: Scope | undefined, startMs: number) {
-  return { id: newId(), parentId: idOf(scope?.span), scope, startMs, durationMs: 0 };
+  return { id: newId(), parentId: idOf(scope), scope, startMs, durationMs: 0 };
 }
 
 function timed(work: Scope | Step) {
-  const { scope, startMs, durationMs, error, errorType } = work;
-  const frames = beginnings.get(work)?.frames;
-  return { id: idOf(work.span) ?? newId(), scope, startMs, durationMs, error, errorType, frames };
+  const { startMs, durationMs, error, errorType } = work;
+  const scope = isScope(work) ? work : work.scope;
+  const frames = isScope(work) ? beginnings.get(work)?.frames : work.stack;
+  return { id: idOf(work) ?? newId(), scope, startMs, durationMs, error, errorType, frames };
 }
 
 /** Turns the processor's requests, jobs, steps and findings into events. */
@@ -76,31 +73,31 @@ export function builtInEvents(): Observer {
       beginnings.delete(scope);
     },
     onStepStart(step) {
-      // A query's stack is taken earlier, when the app calls the driver.
-      if (step.kind === 'sql' || step.kind === 'custom') return;
-      const frames = framesIfWanted(step.kind, step.context);
-      if (frames) beginnings.set(step, { frames });
+      // Our own steps have their stack from when the app called the library.
+      if (step.kind !== 'sql' && step.kind !== 'custom')
+        step.stack ??= framesIfWanted(step.kind, step.context);
     },
     onStepEnd(step) {
       if (step.kind === 'custom') return;
-      if (!step.scope?.ledger) latestStep = new WeakRef(step);
+      if (!step.scope?.recording) latestStep = new WeakRef(step);
       emit(step.kind, step.context, () => ({
         ...timed(step),
-        ...(step.stack && { frames: step.stack }),
-        parentId: idOf((step.parent ?? step.scope)?.span),
+        parentId: idOf(step.parent ?? step.scope),
         endMs: step.endMs,
-        callSite: step.callSite,
+        callSite: step.origin.callSite,
         payload: stepPayload(step),
-        rawSql: step.statement && queryTextOf(step.span.attributes),
+        rawSql: step.kind === 'sql' ? step.text : undefined,
       }));
     },
     onFinding(finding) {
-      const { scope, callSite } = finding;
-      const context = scope?.ledger ? beginnings.get(scope)?.context : latestStep?.deref()?.context;
+      const { scope, origin } = finding;
+      const kind = findingKind(finding.kind)?.kind;
+      if (!kind) return;
+      const context = scope?.recording ? beginnings.get(scope)?.context : latestStep?.deref()?.context;
       emit('finding', context, () => ({
         ...instant(scope, nowMs()),
-        callSite,
-        payload: findingPayload(finding),
+        callSite: origin.callSite,
+        payload: findingPayload({ ...finding, kind }),
       }));
     },
   };

@@ -1,4 +1,4 @@
-import type { FindingKind } from '@acme/schema';
+import type { FindingKind } from '@acme/findings';
 import type { NormalizedSql, StatementKind } from '@acme/sql';
 
 export interface RequestStartPayload {

@@ -31,6 +31,12 @@ export type { Logger } from './logs/logger.ts';
 export { type SqlTracer, type TraceSqlOptions, traceRawSqlByDefault, traceSql } from './logs/trace-sql.ts';
 export type { StackCleaner } from './stack-lines.ts';
 export {
+  ensureInstrumented,
+  instrumentForObservers,
+  instrumentWith,
+  leaveSpansToAppSdk,
+} from './start-spans.ts';
+export {
   type Listener,
   type ScopedOptions,
   type SubscribeOptions,

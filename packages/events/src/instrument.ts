@@ -1,5 +1,6 @@
-import { captureStack, errorTypeOf, runInSpan, type Timed, whenSettled } from '@acme/instrumentation';
-import { ATTRIBUTE, activeContext, nowMs, scopeOf, startSpan, warn } from '@acme/processor';
+import { captureStack, withOrigin } from '@acme/call-sites';
+import { activeContext, errorTypeOf, nowMs, OperationSpan, scopeOf, warn } from '@acme/core';
+import { runInSpan, type Timed, whenSettled } from '@acme/instrumentation';
 import { BUILT_IN_NAMES } from './event.ts';
 import { enclosingId, idOf, newId, type Occurrence } from './occurrence.ts';
 import { audienceOf, publish } from './subscribers.ts';
@@ -35,7 +36,7 @@ export function instrument(name: string, second?: unknown, third?: unknown): unk
     throw new TypeError('instrument: pass a function that starts the work, and not its promise.');
 
   const context = activeContext();
-  const span = startSpan(name, { attributes: { [ATTRIBUTE.operationKind]: 'custom' } }, context);
+  const span = withOrigin(new OperationSpan('custom', name, context), instrument).begin();
   const run = (): unknown => runInSpan(span, fn ? () => fn(payload) : doNothing, context);
   if (BUILT_IN.has(name)) {
     warn(

@@ -1,7 +1,8 @@
-import { demandCallSites, ensureContext, ensureInstrumented } from '@acme/instrumentation';
-import { observe } from '@acme/processor';
+import { demandCallSites } from '@acme/call-sites';
+import { observe } from '@acme/core';
 import { builtInEvents } from './built-in-events.ts';
 import { BUILT_IN_NAMES } from './event.ts';
+import { ensureContext, ensureInstrumented } from './start-spans.ts';
 import { addSubscriber, matches, type Subscriber } from './subscribers.ts';
 
 export interface Subscription {

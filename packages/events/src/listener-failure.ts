@@ -1,6 +1,5 @@
 import { types } from 'node:util';
-import { errorTypeOf } from '@acme/instrumentation';
-import { warn } from '@acme/processor';
+import { errorTypeOf, warn } from '@acme/core';
 
 /** The language's own errors. A driver's or an ORM's message may quote values. */
 const PLAIN_ERROR = /^(?:|Type|Range|Reference)Error$/;

@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { linkOf, type Scope, type StackFrame, toEpochMs } from '@acme/processor';
+import { recordOf, type Scope, type StackFrame, toEpochMs } from '@acme/core';
 import { BACKGROUND } from '@acme/schema';
 import { type Context, isValidSpanId, type Span, trace } from '@opentelemetry/api';
 import type { AnyEvent } from './event.ts';
@@ -66,5 +66,5 @@ export function idOf(span: Pick<Span, 'spanContext'> | undefined): string | unde
 /** The id of the nearest block, request or job. Spans that are no event, such as a middleware's, are skipped. */
 export function enclosingId(context: Context): string | undefined {
   const span = trace.getSpan(context);
-  return idOf(linkOf(span)?.span ?? span);
+  return idOf(recordOf(span) ?? span);
 }

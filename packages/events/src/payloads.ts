@@ -1,4 +1,5 @@
-import { type Finding, httpStatusOf, type Scope, type Step } from '@acme/processor';
+import { type Finding, HttpCallSpan, type Scope, type Step } from '@acme/core';
+import type { FindingKind } from '@acme/findings';
 import type { NormalizedSql } from '@acme/sql';
 import type { EventPayloads, FindingPayload, JobPayload, RequestPayload } from './event.ts';
 
@@ -8,30 +9,37 @@ function textOf({ sql, fingerprint, operation, tables, summary }: NormalizedSql)
 }
 
 export function stepPayload(step: Step): EventPayloads['sql' | 'cache' | 'http' | 'view'] {
-  const { statement, label } = step;
-  if (statement) {
+  const { label } = step;
+  if (step.kind === 'sql') {
+    const { statement } = step;
     const { kind, housekeeping } = statement;
     return {
       ...textOf(statement),
       kind,
       housekeeping,
       rows: step.rows,
-      callSite: step.callSite || undefined,
+      callSite: step.origin.callSite || undefined,
     };
   }
   if (step.kind === 'cache') return { command: label, hit: step.hit };
-  if (step.kind !== 'http') return { template: label };
+  if (!(step instanceof HttpCallSpan)) return { template: label };
   const [method = '', host = ''] = label.split(' ');
-  return { method, host, status: httpStatusOf(step.span.attributes) };
+  return { method, host, status: step.status };
 }
 
 export function scopePayload(scope: Scope): RequestPayload | JobPayload {
   const { dbMs, queryCount } = scope;
   if (scope.kind === 'job') return { job: scope.location, queue: scope.queue, dbMs, queryCount };
-  const { method, path, route, httpStatus: status, aborted, stream, ignored, viewMs } = scope;
+  const { method, path, route, status, aborted, stream, ignored, viewMs } = scope;
   return { method, path, route, status, aborted, stream, ignored, dbMs, viewMs, queryCount };
 }
 
-export function findingPayload({ kind, statement, repeats, durationMs, callSite }: Finding): FindingPayload {
-  return { kind, ...textOf(statement), repeats, totalMs: durationMs, callSite: callSite || undefined };
+export function findingPayload({
+  kind,
+  statement,
+  repeats,
+  durationMs,
+  origin,
+}: Finding<FindingKind>): FindingPayload {
+  return { kind, ...textOf(statement), repeats, totalMs: durationMs, callSite: origin.callSite || undefined };
 }

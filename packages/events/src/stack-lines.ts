@@ -1,4 +1,4 @@
-import type { StackFrame } from '@acme/processor';
+import type { StackFrame } from '@acme/core';
 import type { Occurrence } from './occurrence.ts';
 
 /** Gets every frame, those of Node and of libraries too, and returns the ones to keep. */

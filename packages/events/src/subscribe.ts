@@ -1,5 +1,5 @@
+import { activeContext, withContext } from '@acme/core';
 import { type Timed, whenSettled } from '@acme/instrumentation';
-import { activeContext, withContext } from '@acme/processor';
 import { checkOptions, FLAG, FUNCTION, optional, PATTERN } from './check-options.ts';
 import type { EventOf, EventPattern } from './event.ts';
 import { listen, type Subscription } from './listen.ts';

@@ -1,5 +1,5 @@
+import { activeContext, RECORD, untraced, withContext } from '@acme/core';
 import { isThenable } from '@acme/instrumentation';
-import { activeContext, LINK, untraced, withContext } from '@acme/processor';
 import { type Context, createContextKey, INVALID_SPAN_CONTEXT, trace } from '@opentelemetry/api';
 import type { EventPattern } from './event.ts';
 import { reportFailure } from './listener-failure.ts';
@@ -66,8 +66,8 @@ export function publish(
 ): void {
   const { scope, context } = occurrence;
   // Lets `currentRequest()` answer in a listener, and so in a logger's mixin.
-  const ids = scope?.span.spanContext() ?? INVALID_SPAN_CONTEXT;
-  const request = Object.assign(trace.wrapSpanContext(ids), { [LINK]: scope });
+  const ids = scope?.spanContext() ?? INVALID_SPAN_CONTEXT;
+  const request = Object.assign(trace.wrapSpanContext(ids), { [RECORD]: scope });
   const unrecorded = trace.setSpan(untraced(activeContext), request);
   for (const subscriber of audience) {
     if (!subscribers.has(subscriber) || running.has(subscriber)) continue;

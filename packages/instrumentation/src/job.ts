@@ -1,10 +1,18 @@
-import { activeContext } from '@acme/processor';
-import { startJobSpan } from './jobs/job-span.ts';
+import { considerProbe } from '@acme/call-sites';
+import { activeContext, JobSpan } from '@acme/core';
+import type { Context } from '@opentelemetry/api';
+import { jobLocation } from './jobs/job-name.ts';
 import { runInSpan, type Timed } from './run-in-span.ts';
 
 export interface JobOptions {
   /** `default` unless given. */
   queue?: string;
+}
+
+export function startJobSpan(name: string, queue: string, context: Context): JobSpan {
+  const span = new JobSpan(jobLocation(name), queue).start(context);
+  considerProbe(span);
+  return span;
 }
 
 /** Records a block as a job: like a request, it has an id, a location (`name`), queries and findings. */

@@ -9,6 +9,7 @@ import { fetch } from './http-clients/fetch.ts';
 import { httpRequest } from './http-clients/http-request.ts';
 import { bullmq } from './jobs/bullmq.ts';
 import type { Library } from './loading/library.ts';
+import { installLibraries } from './loading/patch.ts';
 import { ormsOverDrivers } from './orms/over-drivers.ts';
 import { prisma } from './orms/prisma.ts';
 import { express } from './servers/express.ts';
@@ -54,5 +55,10 @@ export const LIBRARIES: readonly Library[] = [
   ...ormsOverDrivers,
 ];
 
-/** The packages that are covered, with the major versions that the tests run against. */
-export const COVERAGE: readonly Pick<Library, 'name' | 'kind' | 'majors' | 'worksBundled'>[] = LIBRARIES;
+let isInstalled = false;
+
+/** Patches the libraries, once. */
+export function instrumentLibraries(): void {
+  if (!isInstalled) installLibraries(LIBRARIES);
+  isInstalled = true;
+}

@@ -1,6 +1,5 @@
-import { activeContext, withContext } from '@acme/processor';
-import { type Context, type Span, trace } from '@opentelemetry/api';
-import { failSpan } from './errors.ts';
+import { activeContext, type RecordedSpan, withContext } from '@acme/core';
+import { type Context, trace } from '@opentelemetry/api';
 
 /** What a block gives back once it is timed: a lazy query or other thenable becomes a promise. */
 export type Timed<Result> = Result extends PromiseLike<infer Value> ? Promise<Value> : Result;
@@ -38,7 +37,7 @@ export function whenSettled(
 
 /** Runs a sync or async block with `span` active, and ends the span when the block has settled. */
 export function runInSpan<Result>(
-  span: Span,
+  span: RecordedSpan,
   fn: () => Result,
   parent: Context = activeContext(),
 ): Timed<Result> {
@@ -46,7 +45,7 @@ export function runInSpan<Result>(
     whenSettled(
       fn,
       () => span.end(),
-      (error) => failSpan(span, error),
+      (error) => span.fail(error),
     ),
   );
 }

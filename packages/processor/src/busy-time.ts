@@ -1,4 +1,4 @@
-import type { Step } from './step.ts';
+import type { Step } from '@acme/core';
 
 /**
  * Wall-clock time after `fromMs` in which at least one chosen step ran, so that concurrent queries

@@ -1,19 +1,13 @@
-/** A string must be equal; a RegExp must match. */
-export type Pattern = string | RegExp;
+import type { Pattern } from '@acme/core';
+import type { ThresholdName } from '@acme/findings';
 
-export interface Thresholds {
-  /** A query this slow is a finding. */
-  slowQueryMs: number;
-  /** A request or job this slow is sampled. */
-  slowRequestMs: number;
-  /** One query run this often from one line, in one request or job, is an N+1. */
-  repeats: number;
-}
+/** The threshold of each kind of finding. A request or job that takes `slowRequestMs` is sampled. */
+export type Thresholds = Record<ThresholdName | 'slowRequestMs', number>;
 
 /** What is recorded, and what is a finding. */
 export interface Rules {
-  readonly thresholds: Thresholds;
-  readonly thresholdsByLocation: ReadonlyMap<string, Thresholds>;
+  readonly thresholds: Partial<Thresholds>;
+  readonly thresholdsByLocation: ReadonlyMap<string, Partial<Thresholds>>;
   /** Paths, route templates and locations that are not recorded. */
   readonly ignore: readonly Pattern[];
   /** Locations, tables, fingerprints, files, call sites and SQL whose repeats are meant. */
@@ -23,21 +17,13 @@ export interface Rules {
 }
 
 export const DEFAULT_RULES: Rules = {
-  thresholds: { slowQueryMs: 100, slowRequestMs: 500, repeats: 5 },
+  thresholds: {},
   thresholdsByLocation: new Map(),
   ignore: [],
   allowRepeats: [],
   housekeeping: false,
 };
 
-export function thresholdsAt(rules: Rules, location: string): Thresholds {
+export function thresholdsAt(rules: Rules, location: string): Partial<Thresholds> {
   return rules.thresholdsByLocation.get(location) ?? rules.thresholds;
-}
-
-export function matchesAny(patterns: readonly Pattern[], text: string | undefined): boolean {
-  if (!text) return false;
-  // Unlike `test`, `search` carries no state from one call to the next on a global RegExp.
-  return patterns.some((pattern) =>
-    typeof pattern === 'string' ? pattern === text : text.search(pattern) >= 0,
-  );
 }

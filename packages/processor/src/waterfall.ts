@@ -1,14 +1,12 @@
+import { LIMITS, OperationSpan, type Scope, type Step, toEpochMs } from '@acme/core';
 import type { FieldsOf, Point, SpanKind } from '@acme/schema';
-import { toEpochMs } from './clock.ts';
-import { LIMITS } from './limits.ts';
-import type { Scope } from './scope.ts';
-import type { Step } from './step.ts';
 import { sampleTimeNs } from './timestamps.ts';
 
 interface Row {
   /** The first of the steps that are folded into it. */
   readonly step: Step;
   readonly parent: Row | undefined;
+  readonly index: number;
   startMs: number;
   durationMs: number;
   repeats: number;
@@ -16,12 +14,11 @@ interface Row {
   errorType: string | undefined;
 }
 
-const NO_ROW = -1;
-
 /** The steps of one sampled request, with the repeats of one line folded into one row. */
 export class Waterfall {
-  readonly #rows: Row[] = [];
-  readonly #indexByKey = new Map<string, number>();
+  readonly #rows = new Map<string, Row>();
+  /** A parent keeps the row that it got while it was running. */
+  readonly #parents = new WeakMap<Step, Row>();
 
   add(step: Step): void {
     const row = this.#rowOf(step);
@@ -29,37 +26,30 @@ export class Waterfall {
     row.startMs = Math.min(row.startMs, step.startMs);
     row.durationMs += step.durationMs;
     row.repeats++;
-    row.rows += step.rows;
+    if (step.kind === 'sql') row.rows += step.rows;
     row.errorType ??= step.errorType;
   }
 
   #rowOf(step: Step): Row | undefined {
-    if (step.rowIndex === undefined) {
-      const parent = step.parent && this.#rowOf(step.parent);
-      // A parent that is still running has no label yet.
-      const name = step.statement?.fingerprint ?? (step.label || step.span.name);
-      const key = `${step.parent?.rowIndex} ${step.kind} ${step.hit} ${step.callSite} ${name}`;
-      if (!this.#indexByKey.has(key) && this.#rows.length < LIMITS.spansInSample - 1) {
-        this.#indexByKey.set(key, this.#rows.length);
-        this.#rows.push({
-          step,
-          parent,
-          startMs: step.startMs,
-          durationMs: 0,
-          repeats: 0,
-          rows: 0,
-          errorType: undefined,
-        });
-      }
-      step.rowIndex = this.#indexByKey.get(key) ?? NO_ROW;
+    const known = this.#parents.get(step);
+    if (known) return known;
+    const outer = step.parent instanceof OperationSpan ? step.parent : undefined;
+    const parent = outer && this.#rowOf(outer);
+    if (outer && parent) this.#parents.set(outer, parent);
+    const name = step.kind === 'sql' ? step.statement.fingerprint : `${step.hit} ${step.label}`;
+    const key = `${parent?.index} ${step.kind} ${step.origin.callSite} ${name}`;
+    const index = this.#rows.size;
+    if (!this.#rows.has(key) && index < LIMITS.spansInSample - 1) {
+      const totals = { startMs: step.startMs, durationMs: 0, repeats: 0, rows: 0, errorType: undefined };
+      this.#rows.set(key, { step, parent, index, ...totals });
     }
-    return this.#rows[step.rowIndex];
+    return this.#rows.get(key);
   }
 
   /** All carry the request's start as their time, so a narrow time window finds the whole request. */
   points(scope: Scope, tagsOf: (kind: SpanKind) => Point['tags']): Point[] {
     const startEpochMs = toEpochMs(scope.startMs);
-    const { traceId, spanId: rootId } = scope.span.spanContext();
+    const { traceId, spanId: rootId } = scope.spanContext();
     const point = (kind: SpanKind, fields: Partial<FieldsOf<'spans'>>): Point => ({
       measurement: 'spans',
       tags: tagsOf(kind),
@@ -68,47 +58,48 @@ export class Waterfall {
     });
     const parentIdOf = ({ parent }: Row): string => {
       if (!parent) return rootId;
-      return parent.repeats > 0 ? parent.step.span.spanContext().spanId : parentIdOf(parent);
+      return parent.repeats > 0 ? parent.step.spanContext().spanId : parentIdOf(parent);
     };
     const root = point(scope.kind, {
       span_id: rootId,
       label: scope.location,
       offset_ms: 0,
       duration_ms: scope.durationMs,
-      status: scope.aborted
-        ? 'aborted'
-        : (scope.httpStatus?.toString() ?? statusOf(scope.errorType, undefined)),
+      status: statusOf(scope, scope.errorType),
       error_type: scope.errorType,
       repeats: 1,
       db_ms: scope.dbMs,
       query_count: scope.queryCount,
     });
-    const children = this.#rows
+    const children = [...this.#rows.values()]
       .filter((row) => row.repeats > 0)
       .map((row) =>
         point(row.step.kind, {
-          span_id: row.step.span.spanContext().spanId,
+          span_id: row.step.spanContext().spanId,
           parent_id: parentIdOf(row),
           label: row.step.label,
           offset_ms: Math.max(0, row.startMs - scope.startMs),
           duration_ms: row.durationMs,
-          status: statusOf(row.errorType, row.step.hit),
+          status: statusOf(row.step, row.errorType),
           error_type: row.errorType,
-          sql: row.step.statement?.sql,
-          fingerprint: row.step.statement?.fingerprint,
-          call_site: row.step.callSite,
-          rows: row.step.statement && row.rows,
+          call_site: row.step.origin.callSite,
           repeats: row.repeats,
+          ...(row.step.kind === 'sql' && {
+            sql: row.step.statement.sql,
+            fingerprint: row.step.statement.fingerprint,
+            rows: row.rows,
+          }),
         }),
       );
     return [root, ...children];
   }
 }
 
-function statusOf(errorType: string | undefined, hit: boolean | undefined): string {
+function statusOf(span: Scope | Step, errorType: string | undefined): string {
+  if (span.kind === 'request') return span.aborted ? 'aborted' : String(span.status ?? 'ok');
   if (errorType) return 'error';
-  if (hit === undefined) return 'ok';
-  return hit ? 'hit' : 'miss';
+  if (span.kind !== 'cache' || span.hit === undefined) return 'ok';
+  return span.hit ? 'hit' : 'miss';
 }
 
 function withoutEmpty(fields: Record<string, number | string | undefined>): Point['fields'] {

@@ -7,7 +7,6 @@ export {
   type FieldDefinition,
   type FieldOf,
   type FieldsOf,
-  type FindingKind,
   FORMAT_VERSION,
   MEASUREMENTS,
   type Measurement,

@@ -162,7 +162,6 @@ export type FieldsOf<M extends Measurement> = Partial<ValuesOf<M>> & Omit<Values
 
 export type OperationKind = 'cache' | 'http' | 'view' | 'custom';
 export type SpanKind = 'request' | 'job' | 'sql' | OperationKind;
-export type FindingKind = 'n_plus_one' | 'slow_query';
 
 /** The location of a request that met no route. */
 export const UNMATCHED = 'unmatched';

@@ -1,6 +1,8 @@
-import { epochNowMs, nowMs, Recorder, rollupTimeNs, untraced, warnOfBug } from '@acme/processor';
+import { epochNowMs, nowMs, untraced, warnOfBug } from '@acme/core';
+import { Recorder, rollupTimeNs } from '@acme/processor';
 import { FORMAT_VERSION, type Point, type StoreWriter } from '@acme/schema';
-import { type Flushable, flushAtExit, watchSignals } from '../exit/flushables.ts';
+import type { Flushable } from '../exit/flushable.ts';
+import { flushAtExit, watchSignals } from '../exit/flushables.ts';
 import type { Settings } from '../settings/settings.ts';
 import { within } from '../timers.ts';
 import { PointQueue } from './point-queue.ts';

@@ -1,4 +1,5 @@
-import { type Series, warnOfBug } from '@acme/processor';
+import { warnOfBug } from '@acme/core';
+import type { Series } from '@acme/processor';
 import type { Point, StoreWriter } from '@acme/schema';
 import { setImmediate } from '../timers.ts';
 

@@ -1,6 +1,6 @@
 import { type IntervalHistogram, monitorEventLoopDelay, performance } from 'node:perf_hooks';
 import { isMainThread } from 'node:worker_threads';
-import { nowMs } from '@acme/processor';
+import { nowMs } from '@acme/core';
 import type { FieldsOf, StoreWriter } from '@acme/schema';
 
 const RESOLUTION_MS = 20;

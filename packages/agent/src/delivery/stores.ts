@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
+import { warn } from '@acme/core';
 import { createInfluxReader, createInfluxWriter, createOptionalInfluxWriter } from '@acme/exporter-influxdb';
 import { createSqliteReader, createSqliteWriter } from '@acme/exporter-sqlite';
-import { warn } from '@acme/processor';
 import type { StoreReader, StoreWriter } from '@acme/schema';
 import type { Settings } from '../settings/settings.ts';
 import { relayToMainThread } from './worker-relay.ts';

@@ -1,4 +1,4 @@
-import { epochNowMs, nowMs } from '@acme/processor';
+import { epochNowMs, nowMs } from '@acme/core';
 import { clearTimeout, setTimeout } from '../timers.ts';
 
 const FIRST_WINDOW_MS = 1000;

@@ -7,7 +7,7 @@ import {
   receiveMessageOnPort,
   setEnvironmentData,
 } from 'node:worker_threads';
-import { untraced } from '@acme/processor';
+import { untraced } from '@acme/core';
 import type { Point, StoreWriter } from '@acme/schema';
 import type { Settings } from '../settings/settings.ts';
 

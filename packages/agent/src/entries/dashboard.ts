@@ -1,5 +1,5 @@
+import { ignoreRequest, untraced, warn } from '@acme/core';
 import { type Authorize, dashboardPlugin } from '@acme/dashboard';
-import { ignoreRequest, untraced, warn } from '@acme/processor';
 import type { StoreReader } from '@acme/schema';
 import type { FastifyInstance } from 'fastify';
 import { openReader } from '../delivery/stores.ts';

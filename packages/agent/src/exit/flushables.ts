@@ -1,5 +1,6 @@
-import { nowMs, warnOfBug } from '@acme/processor';
+import { nowMs, warnOfBug } from '@acme/core';
 import { queueMicrotask, within } from '../timers.ts';
+import type { Flushable } from './flushable.ts';
 import { EXIT_FLUSH_MS, flushOnEnd } from './process-end.ts';
 import { flushOnSignals } from './signals.ts';
 import {
@@ -8,15 +9,6 @@ import {
   flushWorkersSync,
   hasRecordingWorkers,
 } from './worker-threads.ts';
-
-/** Holds recorded work that the end of the process would lose. */
-export interface Flushable {
-  /** Whether it has anything that no `flush` has taken. */
-  readonly isDirty: boolean;
-  flush(timeoutMs: number): Promise<void>;
-  /** For when there is no time to send. It stays usable. */
-  flushSync(): void;
-}
 
 const FLUSH_TIMEOUT_MS = 10_000;
 

@@ -1,7 +1,7 @@
+import { nowMs, untraced } from '@acme/core';
 import { wrapMethod } from '@acme/instrumentation';
-import { nowMs, untraced } from '@acme/processor';
 import { setImmediate } from '../timers.ts';
-import type { Flushable } from './flushables.ts';
+import type { Flushable } from './flushable.ts';
 
 /** With the synchronous flush that follows, an exit is delayed by less than 2 s. */
 export const EXIT_FLUSH_MS = 1400;

@@ -1,10 +1,10 @@
 import { constants } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
+import { withContext } from '@acme/core';
 import { wrapMethod } from '@acme/instrumentation';
-import { withContext } from '@acme/processor';
 import { ROOT_CONTEXT } from '@opentelemetry/api';
 import { queueMicrotask } from '../timers.ts';
-import type { Flushable } from './flushables.ts';
+import type { Flushable } from './flushable.ts';
 import { EXIT_FLUSH_MS } from './process-end.ts';
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;

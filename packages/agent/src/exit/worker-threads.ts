@@ -7,8 +7,8 @@ import {
   threadId,
   type Worker,
 } from 'node:worker_threads';
+import { nowMs, untraced } from '@acme/core';
 import { wrapMethod } from '@acme/instrumentation';
-import { nowMs, untraced } from '@acme/processor';
 import { setTimeout } from '../timers.ts';
 
 const NAME = 'acme-otel.workers';

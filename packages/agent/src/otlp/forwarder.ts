@@ -1,8 +1,9 @@
 import { createRequire } from 'node:module';
-import { linkOf, type SpanListener, untraced, warn, warnOfBug } from '@acme/processor';
-import type { TracerProvider } from '@opentelemetry/api';
+import { type Linked, RECORD, recordOf, scopeAround, untraced, warn, warnOfBug } from '@acme/core';
+import { type TracerProvider, trace } from '@opentelemetry/api';
 import type { tracing } from '@opentelemetry/sdk-node';
-import { type Flushable, flushAtExit } from '../exit/flushables.ts';
+import type { Flushable } from '../exit/flushable.ts';
+import { flushAtExit } from '../exit/flushables.ts';
 import type { Settings } from '../settings/settings.ts';
 import { within } from '../timers.ts';
 import { maskSpan } from './mask-span.ts';
@@ -56,7 +57,7 @@ export class Forwarder implements Flushable {
   #release: (() => void) | undefined;
   #isStopped = false;
 
-  constructor(url: string, settings: Settings, processor: SpanListener) {
+  constructor(url: string, settings: Settings) {
     const sdk: typeof import('@opentelemetry/sdk-node') = load('@opentelemetry/sdk-node');
     const resource = sdk.resources.resourceFromAttributes({
       ...settings.resourceAttributes,
@@ -75,11 +76,10 @@ export class Forwarder implements Flushable {
       spanLimits: { attributeValueLengthLimit: Number.POSITIVE_INFINITY },
       spanProcessors: [
         {
-          onStart: (span, context) => processor.onStart(span, context),
-          onEnd: (span) => {
-            processor.onEnd(span);
-            this.#forward(span);
+          onStart(span: Linked, context) {
+            span[RECORD] = recordOf(trace.getSpan(context));
           },
+          onEnd: (span) => this.#forward(span),
           forceFlush: () => this.flush(EXPORT_TIMEOUT_MS),
           shutdown: async () => this.stop(),
         },
@@ -105,7 +105,7 @@ export class Forwarder implements Flushable {
   }
 
   #forward(span: tracing.ReadableSpan): void {
-    if (this.#isStopped || linkOf(span)?.scope?.ignored) return;
+    if (this.#isStopped || scopeAround(span)?.ignored) return;
     try {
       this.#release ??= flushAtExit(this);
       this.isDirty = true;

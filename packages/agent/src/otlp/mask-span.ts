@@ -1,15 +1,8 @@
-import {
-  ATTRIBUTE,
-  cacheCommandOf,
-  dialectOf,
-  linkOf,
-  queryTextOf,
-  requestIdOf,
-  Step,
-} from '@acme/processor';
+import { isScope, recordOf } from '@acme/core';
 import { analyzeSql } from '@acme/sql';
 import type { Attributes } from '@opentelemetry/api';
 import type { tracing } from '@opentelemetry/sdk-node';
+import { cacheCommandOf, dialectOf, queryTextOf } from '../app-sdk/conventions.ts';
 
 /** Where OpenTelemetry's conventions put paths, query strings, headers, bodies, values and error messages. */
 const PRIVATE =
@@ -21,28 +14,26 @@ function withoutPrivate(attributes: Attributes = {}): Attributes {
 
 /** A copy of an ended span that is fit to leave the process. */
 export function maskSpan(span: tracing.ReadableSpan): tracing.ReadableSpan {
-  const link = linkOf(span);
-  const step = link instanceof Step && Object.is(link.span, span) ? link : undefined;
+  const ids = span.spanContext();
+  const record = recordOf(span);
   const attributes = withoutPrivate(span.attributes);
   const queryText = queryTextOf(span.attributes);
   const dialect = dialectOf(span.attributes);
   let { name } = span;
-  if (queryText !== undefined && dialect) {
-    const { sql, summary } = step?.statement ?? analyzeSql(queryText, dialect);
-    Object.assign(attributes, { [ATTRIBUTE.dbText]: sql, 'db.query.summary': summary });
-    // The drivers' instrumentation takes the text's first word, which may be a comment or a value.
-    delete attributes[ATTRIBUTE.dbOperation];
+  if (record?.ids === ids) {
+    // The app may have renamed one of ours.
+    if (record.kind === 'sql' || (record.kind === 'request' && record.route)) name = record.describe().name;
+    if (record.kind === 'sql') attributes['db.query.text'] = record.statement.sql;
+    if (isScope(record)) attributes['acme.request.id'] = record.id;
+  } else if (queryText !== undefined && dialect) {
+    const { sql, summary } = analyzeSql(queryText, dialect);
+    Object.assign(attributes, { 'db.query.text': sql, 'db.query.summary': summary });
     name = summary || 'query';
   } else if (queryText !== undefined) {
-    attributes[ATTRIBUTE.dbOperation] = cacheCommandOf(span.attributes);
+    attributes['db.operation.name'] = cacheCommandOf(span.attributes);
   }
-  const [, file, line] = /^(.+):(\d+)$/.exec(step?.callSite ?? '') ?? [];
-  if (file) Object.assign(attributes, { 'code.file.path': file, 'code.line.number': Number(line) });
-  if (link && link === link.scope && Object.is(link.span, span)) {
-    attributes[ATTRIBUTE.requestId] = requestIdOf(span.attributes) ?? link.id;
-    if (link.route) name = link.location;
-  }
-  const ids = span.spanContext();
+  // The drivers' instrumentation takes the text's first word, which may be a comment or a value.
+  if (dialect && queryText !== undefined) delete attributes['db.operation.name'];
   return {
     name,
     attributes,

@@ -54,8 +54,3 @@ export function readAppPackage(appRoot: string): AppPackage {
     return { dependencies: [], problem: `${path} is not readable JSON. Fix it, or set OTEL_SERVICE_NAME.` };
   }
 }
-
-/** The names under `dependencies` in the app's `package.json`. */
-export function appDependencies(appRoot: string): string[] {
-  return readAppPackage(appRoot).dependencies;
-}

@@ -1,5 +1,5 @@
 // Lists of package names, route templates and hosts. An entry of the wrong form would silently match nothing.
-import type { Pattern } from '@acme/processor';
+import type { Pattern } from '@acme/core';
 import { InvalidValue, list, type Parser, patterns } from './parsers.ts';
 
 function entriesLike(form: RegExp, expected: string, value: unknown): unknown[] {

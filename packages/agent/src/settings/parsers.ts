@@ -1,5 +1,5 @@
 // Each takes a value as code gives it or as people type it, and never repeats a value that could be a secret.
-import type { Pattern } from '@acme/processor';
+import type { Pattern } from '@acme/core';
 
 /** Its message completes the sentence "INFLUX_URL …". */
 export class InvalidValue extends Error {}

@@ -1,39 +1,31 @@
-import { DEFAULT_RULES, type Rules, type Thresholds } from '@acme/processor';
+import { FINDING_KINDS } from '@acme/findings';
+import type { Rules, Thresholds } from '@acme/processor';
 import { flag, milliseconds, patterns, wholeNumber } from './parsers.ts';
 import type { Path, Sources } from './sources.ts';
 
-const duration = milliseconds(0, Number.POSITIVE_INFINITY);
+const PARSERS = { ms: milliseconds(0, Number.POSITIVE_INFINITY), count: wholeNumber(2) };
+const THRESHOLDS = [
+  ...FINDING_KINDS.map(({ threshold }) => threshold),
+  { option: 'slowRequestMs', variable: 'ACME_OTEL_SLOW_REQUEST_MS', unit: 'ms' },
+] as const;
 
-const VARIABLES = {
-  slowQueryMs: 'ACME_OTEL_SLOW_QUERY_MS',
-  slowRequestMs: 'ACME_OTEL_SLOW_REQUEST_MS',
-  repeats: 'ACME_OTEL_REPEATS',
-};
-
-function readThresholds(
-  sources: Sources,
-  path: Path,
-  base: Thresholds,
-  variables: Partial<typeof VARIABLES>,
-): Thresholds {
-  return {
-    slowQueryMs: sources.read([...path, 'slowQueryMs'], variables.slowQueryMs, duration) ?? base.slowQueryMs,
-    slowRequestMs:
-      sources.read([...path, 'slowRequestMs'], variables.slowRequestMs, duration) ?? base.slowRequestMs,
-    repeats: sources.read([...path, 'repeats'], variables.repeats, wholeNumber(2)) ?? base.repeats,
-  };
+/** With a `base` they are one location's, which have no variables. */
+function readThresholds(sources: Sources, path: Path, base?: Partial<Thresholds>): Partial<Thresholds> {
+  return Object.fromEntries(
+    THRESHOLDS.map(({ option, variable, unit }) => [
+      option,
+      sources.read([...path, option], base ? undefined : variable, PARSERS[unit]) ?? base?.[option],
+    ]),
+  );
 }
 
 export function readRules(sources: Sources): Rules {
-  const thresholds = readThresholds(sources, ['thresholds'], DEFAULT_RULES.thresholds, VARIABLES);
+  const thresholds = readThresholds(sources, ['thresholds']);
   const locations = sources.keysAt(['locations']);
   return {
     thresholds,
     thresholdsByLocation: new Map(
-      locations.map((location) => [
-        location,
-        readThresholds(sources, ['locations', location], thresholds, {}),
-      ]),
+      locations.map((location) => [location, readThresholds(sources, ['locations', location], thresholds)]),
     ),
     ignore: sources.read(['ignore'], 'ACME_OTEL_IGNORE', patterns) ?? [],
     allowRepeats: sources.read(['allowRepeats'], 'ACME_OTEL_ALLOW_REPEATS', patterns) ?? [],

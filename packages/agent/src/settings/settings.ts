@@ -1,6 +1,7 @@
+import type { Pattern } from '@acme/core';
 import type { ConfiguredSubscription, EventPattern, LogTopic, SubscriptionsTo } from '@acme/events';
 import type { InfluxConnection } from '@acme/exporter-influxdb';
-import type { Pattern, Rules, Thresholds } from '@acme/processor';
+import type { Rules, Thresholds } from '@acme/processor';
 import type { EventSettings } from './events.ts';
 
 export interface InfluxOptions {

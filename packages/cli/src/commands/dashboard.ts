@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { loadSettings, openReader } from '@acme/agent';
+import { printable } from '@acme/core';
 import { serveDashboard } from '@acme/dashboard';
-import { printable } from '@acme/processor';
 import { type Command, UsageError } from '../command.ts';
 
 const OPTIONS = {

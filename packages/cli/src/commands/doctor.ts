@@ -1,7 +1,6 @@
 import { parseArgs } from 'node:util';
 import { loadSettings } from '@acme/agent';
-import { countOf } from '@acme/dashboard';
-import { printable } from '@acme/processor';
+import { countOf, printable } from '@acme/core';
 import type { Command } from '../command.ts';
 import { checkDependencies } from '../doctor/dependencies.ts';
 import { checkNodeVersion } from '../doctor/node-version.ts';

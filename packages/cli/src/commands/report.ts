@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { loadSettings, openReader } from '@acme/agent';
-import { printable, printableJson } from '@acme/processor';
+import { printable, printableJson } from '@acme/core';
 import { type Command, UsageError } from '../command.ts';
 import { isEmpty, loadReport } from '../report/load-report.ts';
 import { parseSince } from '../report/parse-since.ts';

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { appDependencies } from '@acme/agent';
-import { COVERAGE } from '@acme/instrumentation';
+import { readAppPackage } from '@acme/agent';
+import { LIBRARIES } from '@acme/instrumentation';
 import { NOT_COVERED } from './not-covered.ts';
 import { ok, type Verdict, warning } from './verdict.ts';
 
@@ -16,9 +16,9 @@ export function checkDependencies(appRoot: string): Verdict[] {
   if (!existsSync(join(appRoot, 'package.json'))) {
     return [warning(`There is no package.json in ${appRoot}. Run this command in your app's folder.`)];
   }
-  const verdicts = appDependencies(appRoot).flatMap((dependency) => judge(dependency, appRoot));
+  const verdicts = readAppPackage(appRoot).dependencies.flatMap((dependency) => judge(dependency, appRoot));
   if (verdicts.length > 0) return verdicts;
-  const drivers = COVERAGE.filter(({ kind }) => kind === 'driver').map(({ name }) => name);
+  const drivers = LIBRARIES.filter(({ kind }) => kind === 'driver').map(({ name }) => name);
   return [
     warning(
       `${join(appRoot, 'package.json')} names no library that is covered. In a monorepo, run this command ` +
@@ -30,7 +30,7 @@ export function checkDependencies(appRoot: string): Verdict[] {
 function judge(dependency: string, appRoot: string): Verdict[] {
   // An alias is installed under another name than its own.
   const { name = dependency, version } = installedManifest(dependency, appRoot);
-  const library = COVERAGE.find((candidate) => candidate.name === name);
+  const library = LIBRARIES.find((candidate) => candidate.name === name);
   if (!library) {
     const advice = NOT_COVERED.get(name);
     return advice ? [warning(`${name} is not covered. ${advice}`)] : [];

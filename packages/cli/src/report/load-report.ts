@@ -10,7 +10,7 @@ import {
   type RequestSummary,
   type RouteRow,
   type ViewQuery,
-} from '@acme/dashboard';
+} from '@acme/insights';
 import type { StoreReader } from '@acme/schema';
 
 /** Each list is ranked by total time. */

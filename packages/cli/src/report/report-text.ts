@@ -1,15 +1,6 @@
-import {
-  countOf,
-  type FindingRow,
-  formatCount,
-  formatMs,
-  formatNumber,
-  type JobRow,
-  type QueryRow,
-  type RequestSummary,
-  type RouteRow,
-} from '@acme/dashboard';
-import { printable } from '@acme/processor';
+import { countOf, formatCount, formatMs, formatNumber, printable } from '@acme/core';
+import { findingKind } from '@acme/findings';
+import type { FindingRow, JobRow, QueryRow, RequestSummary, RouteRow } from '@acme/insights';
 import type { Report } from './load-report.ts';
 import { type Column, table } from './table.ts';
 
@@ -78,15 +69,10 @@ function shorten(sql: string): string {
 }
 
 function findingLines(finding: FindingRow, index: number): string[] {
-  const { kind, maxRepeats, totalMs } = finding;
-  const location = printable(finding.location);
-  const seen = `${countOf(finding.count, 'time')}, ${formatMs(totalMs)} in all`;
-  const headline =
-    kind === 'n_plus_one'
-      ? `N+1: ${location} runs this query up to ${formatCount(maxRepeats)} times (seen ${seen})`
-      : `Slow query: ${location} waits ${formatMs(totalMs / finding.count)} on average (seen ${seen})`;
+  const { title, headline } = findingKind(finding.kind);
+  const seen = `${countOf(finding.count, 'time')}, ${formatMs(finding.totalMs)} in all`;
   return [
-    `${index + 1}. ${headline}`,
+    `${index + 1}. ${title}: ${printable(finding.location)} ${headline(finding)} (seen ${seen})`,
     `   SQL:  ${shorten(finding.sql)}`,
     ...(finding.callSite ? [`   From: ${printable(finding.callSite)}`] : []),
     `   Fix:  ${finding.fix}`,

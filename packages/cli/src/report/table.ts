@@ -1,4 +1,4 @@
-import { printable } from '@acme/processor';
+import { printable } from '@acme/core';
 
 export interface Column<Row> {
   title: string;

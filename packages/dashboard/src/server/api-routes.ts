@@ -1,7 +1,6 @@
+import { loadSources, VIEW_LOADERS } from '@acme/insights';
 import { StoreError, type StoreReader } from '@acme/schema';
 import type { FastifyInstance, FastifyReply } from 'fastify';
-import { loadSources } from '../views/sources.ts';
-import { VIEW_LOADERS } from '../views/view-loaders.ts';
 import { ParameterError, parseViewQuery } from './parameters.ts';
 import { sendJson, sendProblem } from './send-json.ts';
 

@@ -1,5 +1,5 @@
+import type { ViewQuery } from '@acme/insights';
 import type { TimeRange } from '@acme/schema';
-import type { ViewQuery } from '../views/view-query.ts';
 
 const DAY_MS = 86_400_000;
 const UNITS_MS: Readonly<Record<string, number>> = { s: 1000, m: 60_000, h: 3_600_000, d: DAY_MS };

@@ -1,5 +1,6 @@
 // The parts of a text line. Each is printable.
-import { printable } from '@acme/processor';
+import { printable } from '@acme/core';
+import { findingKind } from '@acme/findings';
 import type { FindingPayload, MonitorEvent, RequestPayload, SqlPayload } from '../event.ts';
 
 const MAX_RAW_SQL_LENGTH = 10_000;
@@ -33,9 +34,7 @@ export function statusText({ status, aborted }: RequestPayload): string {
 
 export function findingText({ location, payload }: MonitorEvent<FindingPayload>): string {
   const { kind, repeats, totalMs, sql, callSite } = payload;
-  const what =
-    kind === 'n_plus_one'
-      ? `N+1 in ${location}: ${repeats} times, ${milliseconds(totalMs)}`
-      : `Slow query in ${location}: ${milliseconds(totalMs)}`;
+  const { title, isRepeat } = findingKind(kind);
+  const what = `${title} in ${location}: ${isRepeat ? `${repeats} times, ` : ''}${milliseconds(totalMs)}`;
   return printable(`${what}, ${sql}${callSite ? ` at ${callSite}` : ''}`);
 }

@@ -1,4 +1,4 @@
-import { printable } from '@acme/processor';
+import { printable } from '@acme/core';
 import type { BuiltInName, EventOf, SqlPayload } from '../event.ts';
 import { listen, type Subscription } from '../listen.ts';
 import { type Colour, type Paint, stderrPaint } from './colour.ts';

@@ -1,4 +1,4 @@
-import { printable, printableJson } from '@acme/processor';
+import { printable, printableJson } from '@acme/core';
 import { type AnyEvent, isEvent } from '../event.ts';
 import { databaseShare, findingText, milliseconds, shortened, sqlText, statusText } from './describe.ts';
 import type { FormatOptions } from './formatter.ts';

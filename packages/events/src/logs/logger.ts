@@ -1,4 +1,4 @@
-import { printable, printableJson, warn } from '@acme/processor';
+import { printable, printableJson, warn } from '@acme/core';
 import { must } from '../check-options.ts';
 import type { AnyEvent } from '../event.ts';
 import type { FormatOptions, Formatter } from './formatter.ts';

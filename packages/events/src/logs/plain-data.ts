@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { errorTypeOf } from '@acme/instrumentation';
+import { errorTypeOf } from '@acme/core';
 
 const MAX_DEPTH = 6;
 const MAX_VALUES = 1000;

@@ -1,7 +1,7 @@
 // `process.stderr.write` would throw a broken pipe at the app, and keep it alive for a reader that has stalled.
 import { writeSync } from 'node:fs';
 import { setTimeout } from 'node:timers';
-import { untraced } from '@acme/processor';
+import { untraced } from '@acme/core';
 
 const MAX_WAITING_BYTES = 1_000_000;
 const RETRY_MS = 50;

@@ -1,4 +1,4 @@
-import { activeContext, warnOfBug } from '@acme/processor';
+import { activeContext, warnOfBug } from '@acme/core';
 import type { Context } from '@opentelemetry/api';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';

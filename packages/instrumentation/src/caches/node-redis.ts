@@ -1,4 +1,4 @@
-import { activeContext, bindContext, warnOfBug } from '@acme/processor';
+import { activeContext, bindContext, warnOfBug } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { type Execution, startExecution } from './redis-execution.ts';

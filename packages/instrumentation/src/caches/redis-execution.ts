@@ -1,7 +1,7 @@
 import { types } from 'node:util';
-import { ATTRIBUTE, isUntraced, nowMs, scopeOf, startSpan } from '@acme/processor';
-import { type Attributes, type Context, type Span, SpanKind } from '@opentelemetry/api';
-import { failSpan } from '../errors.ts';
+import { withOrigin } from '@acme/call-sites';
+import { isUntraced, nowMs, OperationSpan, scopeOf } from '@acme/core';
+import type { Context } from '@opentelemetry/api';
 import { isBlocking, isHit, isHousekeeping, isQueued } from './redis-commands.ts';
 
 /** The commands of one caller in one pipeline or transaction. */
@@ -36,7 +36,7 @@ const transactions = new WeakMap<object, RecordedCommand[]>();
 class RecordedCommand implements Execution {
   constructor(
     private readonly name: string,
-    private readonly span: Span | undefined,
+    private readonly span: OperationSpan | undefined,
     private readonly connection: object,
     private readonly trip: Trip | undefined,
   ) {}
@@ -49,22 +49,20 @@ class RecordedCommand implements Execution {
 
   /** `reply` is undefined for a command of a transaction that was discarded. */
   end(reply: unknown): void {
-    const hit = reply === undefined ? undefined : isHit(this.name, reply);
-    if (hit !== undefined) this.span?.setAttribute(ATTRIBUTE.cacheHit, hit);
+    if (this.span && reply !== undefined) this.span.hit = isHit(this.name, reply);
     this.#shareTime();
     this.span?.end();
   }
 
   fail(error: unknown): void {
     this.#shareTime();
-    if (this.span?.isRecording()) failSpan(this.span, error);
+    this.span?.fail(error);
   }
 
   /** Or a pipeline of a thousand commands would count its one wait a thousand times. */
   #shareTime(): void {
     const { trip, span } = this;
-    if (trip && trip.size > 1 && span?.isRecording())
-      span.setAttribute(ATTRIBUTE.busyMs, (nowMs() - trip.startMs) / trip.size);
+    if (trip && trip.size > 1 && span?.isRecording()) span.busyMs = (nowMs() - trip.startMs) / trip.size;
   }
 }
 
@@ -118,8 +116,7 @@ export function startExecution(command: SentCommand): Execution {
   // It has no span, but still takes a place among the replies of a transaction.
   if (!isRecorded(name, command)) return new RecordedCommand(name, undefined, connection, undefined);
   const trip = pipeline && joinTrip(pipeline, context);
-  const attributes: Attributes = { [ATTRIBUTE.dbSystem]: 'redis', [ATTRIBUTE.dbOperation]: name };
-  if (trip && trip.size > 1) attributes[ATTRIBUTE.sharesTrip] = true;
-  const span = startSpan(name, { kind: SpanKind.CLIENT, attributes }, context);
-  return new RecordedCommand(name, span, connection, trip);
+  const span = withOrigin(new OperationSpan('cache', name, context));
+  span.sharesTrip = trip !== undefined && trip.size > 1;
+  return new RecordedCommand(name, span.begin(), connection, trip);
 }

@@ -1,8 +1,8 @@
-import type { Library } from '../loading/library.ts';
+import type { Driver } from '../loading/library.ts';
 import { patchLate } from '../loading/patch.ts';
 import { onPrototypeOfResult } from '../loading/prototype-of-result.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { patchDatabase, patchStatements, type Statement } from './sqlite-methods.ts';
+import { patchDatabase, patchStatements, runnerFor, type Statement } from './sqlite-methods.ts';
 import { type Method, property } from './untyped.ts';
 
 interface Database {
@@ -17,7 +17,7 @@ const patchedStatements = new WeakSet<Statement>();
 function patchStatementsOnce(prototype: Statement): void {
   if (patchedStatements.has(prototype)) return;
   patchedStatements.add(prototype);
-  patchStatements(prototype, (self) => property(self, 'source'));
+  patchStatements(betterSqlite3, prototype, (self) => property(self, 'source'));
 }
 
 /** Reaches the statements that were prepared before the monitor started. */
@@ -33,7 +33,7 @@ function patch({ prototype }: { prototype: Database }): void {
     patchLate(betterSqlite3, () => patchStatementsOnce(statements));
   });
   const { prepare } = prototype;
-  patchDatabase(prototype);
+  patchDatabase(betterSqlite3, prototype);
   // These two prepare their statements without `prepare`, and may be called before it.
   for (const name of ['pragma', 'transaction'] as const) {
     wrapMethod(
@@ -52,9 +52,11 @@ function patch({ prototype }: { prototype: Database }): void {
   }
 }
 
-export const betterSqlite3: Library = {
+export const betterSqlite3: Driver = {
   name: 'better-sqlite3',
   kind: 'driver',
+  dialect: 'sqlite',
+  runnerFor,
   majors: [12],
   files: {
     'better-sqlite3/lib/database.js': patch,

@@ -1,13 +1,13 @@
-import { activeContext, bindContext, withContext } from '@acme/processor';
-import { originOf, type QueryOrigin } from '../call-sites/origin.ts';
-import type { Library } from '../loading/library.ts';
+import { activeContext, bindContext, type QuerySpan, withContext } from '@acme/core';
+import type { Context } from '@opentelemetry/api';
+import type { Driver } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { shortLived } from '../short-lived.ts';
-import { Execution } from './execution.ts';
+import { askQuery } from './ask-query.ts';
 import { poolConnect, poolQuery, takePoolQuery } from './pool-handover.ts';
-import { type Method, property, textIn } from './untyped.ts';
+import { callMethod, isFunction, isObject, type Method, property, textIn, valuesIn } from './untyped.ts';
 
-const EXECUTION = Symbol('acme-otel.execution');
+const SPAN = Symbol('acme-otel.span');
 
 /** Whatever a connection sends. Queries and executions have `sql`, and a prepare has `query`. */
 interface Command {
@@ -17,7 +17,7 @@ interface Command {
   onResult?: Method;
   start: Method;
   emit: Method;
-  [EXECUTION]?: Execution;
+  [SPAN]?: QuerySpan;
 }
 
 interface Connection {
@@ -36,14 +36,8 @@ interface Pool {
   getConnection: Method;
 }
 
-interface Call {
-  readonly origin: QueryOrigin;
-  /** As the app wrote it, before mysql2 puts the values in. */
-  readonly text: string;
-}
-
 /** From `query` or `execute` to the commands that it adds, within one synchronous call. */
-let running: Call | undefined;
+let running: QuerySpan | undefined;
 
 /** Pooled and plain connections share a base class in some versions, and extend each other in others. */
 function definerOf<Target extends object>(prototype: Target, name: string): Target {
@@ -58,62 +52,61 @@ function countRows(result: unknown, fields: unknown): number {
   return isSeveral ? result.reduce((sum, each) => sum + countRows(each, undefined), 0) : result.length;
 }
 
-function followStatement(command: Command, { origin, text }: Call): void {
+function followStatement(command: Command, span: QuerySpan, context: Context): void {
   const { start, onResult } = command;
+  command[SPAN] = span;
   // A command can wait in the connection's queue, behind the handshake or other queries.
   command.start = shortLived(function (this: unknown, ...args) {
-    const execution = new Execution(origin, 'mysql', text).on(args[1]);
-    command[EXECUTION] = execution;
+    if (isObject(args[1])) span.connection = args[1];
     // `??` stands for a table or column, which tells one statement from another.
-    if (command.sql && text.includes('??')) execution.setText(command.sql, 'mysql');
+    if (command.sql && span.text.includes('??')) span.setText(command.sql);
+    span.begin();
     return start.apply(this, args);
   });
   if (!onResult) {
-    followEvents(command, origin);
+    followEvents(command, span, context);
     return;
   }
   command.onResult = shortLived(function (this: unknown, ...results) {
-    const execution = command[EXECUTION];
-    if (results[0]) execution?.fail(results[0]);
-    else if (execution) {
-      execution.rows = countRows(results[1], results[2]);
-      execution.end();
+    if (results[0]) span.fail(results[0]);
+    else {
+      span.rows = countRows(results[1], results[2]);
+      span.end();
     }
-    return withContext(origin.context, () => onResult.apply(this, results));
+    return withContext(context, () => onResult.apply(this, results));
   });
 }
 
 /** Through `emit`, because a listener of ours would keep an unhandled `error` from being thrown. */
-function followEvents(command: Command, { context }: QueryOrigin): void {
+function followEvents(command: Command, span: QuerySpan, context: Context): void {
   const emit = bindContext(context, command.emit);
   let hasFields = false;
   command.emit = shortLived(function (this: unknown, ...args) {
     const [event, value] = args;
-    const execution = command[EXECUTION];
     if (event === 'fields') hasFields = value !== undefined;
-    else if (event === 'result' && execution) execution.rows += hasFields ? 1 : countRows(value, undefined);
-    else if (event === 'error') execution?.fail(value);
-    else if (event === 'end') execution?.end();
+    else if (event === 'result') span.rows += hasFields ? 1 : countRows(value, undefined);
+    else if (event === 'error') span.fail(value);
+    else if (event === 'end') span.end();
     return emit.apply(this, args);
   });
 }
 
 /** A statement that the server refuses to prepare is a failed query. */
-function followPrepare(command: Command, { origin, text }: Call): void {
+function followPrepare(command: Command, span: QuerySpan, context: Context): void {
   const { onResult } = command;
   if (!onResult) return;
   command.onResult = shortLived(function (this: unknown, ...results) {
-    if (property(results[0], 'sqlState')) new Execution(origin, 'mysql', text).fail(results[0]);
-    return withContext(origin.context, () => onResult.apply(this, results));
+    if (property(results[0], 'sqlState')) span.begin().fail(results[0]);
+    return withContext(context, () => onResult.apply(this, results));
   });
 }
 
 function passingOrigin(original: Method): Method {
   return function query(...args) {
     const text = textIn(args[0], 'sql');
-    const origin = takePoolQuery()?.origin ?? originOf(text, 'mysql', query);
+    const pooled = takePoolQuery()?.span;
     const outer = running;
-    running = text === undefined ? undefined : { origin, text };
+    running = text === undefined ? undefined : (pooled ?? askQuery(mysql2, text, valuesIn(args), query));
     try {
       return original.apply(this, args);
     } finally {
@@ -128,7 +121,8 @@ function followingCommands(original: Connection['addCommand']): Connection['addC
     const text = command.sql ?? command.statement?.query ?? command.query;
     if (typeof text === 'string') {
       const follow = 'sql' in command ? followStatement : followPrepare;
-      follow(command, call ?? { origin: originOf(text, 'mysql', addCommand), text });
+      const span = call ?? askQuery(mysql2, text, property(command, 'parameters'), addCommand);
+      follow(command, span, span.context ?? activeContext());
     } else if (command.onResult) {
       // A ping, a reset or a change of user.
       command.onResult = bindContext(activeContext(), command.onResult);
@@ -150,34 +144,38 @@ function patchConnection(exports: { prototype: Connection }): void {
   wrapMethod(prototype, 'execute', passingOrigin);
   const before = (
     name: 'pause' | 'resume' | '_notifyError',
-    note: (execution: Execution, argument: unknown) => void,
+    note: (span: QuerySpan, argument: unknown) => void,
   ): void =>
     wrapMethod(
       prototype,
       name,
       (original) =>
         function (...args) {
-          const execution = this._command?.[EXECUTION];
-          if (execution) note(execution, args[0]);
+          const span = this._command?.[SPAN];
+          if (span) note(span, args[0]);
           return original.apply(this, args);
         },
     );
-  before('pause', (execution) => execution.pause());
-  before('resume', (execution) => execution.resume());
+  before('pause', (span) => span.pause());
+  before('resume', (span) => span.resume());
   // A stream is not told that its connection was lost.
-  before('_notifyError', (execution, error) => execution.fail(error));
+  before('_notifyError', (span, error) => span.fail(error));
 }
 
 function patchPool(exports: { prototype: Pool }): void {
   const prototype = definerOf(exports.prototype, 'getConnection');
-  wrapMethod(prototype, 'query', poolQuery('mysql', 'sql'));
-  wrapMethod(prototype, 'execute', poolQuery('mysql', 'sql'));
+  wrapMethod(prototype, 'query', poolQuery(mysql2, 'sql'));
+  wrapMethod(prototype, 'execute', poolQuery(mysql2, 'sql'));
   wrapMethod(prototype, 'getConnection', poolConnect);
 }
 
-export const mysql2: Library = {
+export const mysql2: Driver = {
   name: 'mysql2',
   kind: 'driver',
+  dialect: 'mysql',
   majors: [3],
+  runnerFor: (handle) =>
+    isFunction(handle.promise) ? (sql) => callMethod(callMethod(handle, 'promise'), 'query', sql) : undefined,
+  isBusy: (connection) => Boolean(connection._command),
   files: { 'mysql2/lib/connection.js': patchConnection, 'mysql2/lib/pool.js': patchPool },
 };

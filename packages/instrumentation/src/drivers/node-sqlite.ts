@@ -1,9 +1,9 @@
 import { isBuiltin } from 'node:module';
 import { onBuiltinLoaded } from '../loading/builtin-hook.ts';
-import type { Library } from '../loading/library.ts';
+import type { Driver } from '../loading/library.ts';
 import { patchLate } from '../loading/patch.ts';
 import { onPrototypeOfResult } from '../loading/prototype-of-result.ts';
-import { patchDatabase, patchStatements, type Statement } from './sqlite-methods.ts';
+import { patchDatabase, patchStatements, runnerFor, type Statement } from './sqlite-methods.ts';
 import { type Method, property, templateText } from './untyped.ts';
 
 interface Database {
@@ -27,19 +27,25 @@ function sourceOf(statement: unknown): unknown {
 
 function patch({ DatabaseSync, StatementSync }: Sqlite): void {
   const database = DatabaseSync.prototype;
-  patchDatabase(database);
-  patchStatements(StatementSync.prototype, sourceOf);
+  patchDatabase(nodeSqlite, database);
+  patchStatements(nodeSqlite, StatementSync.prototype, sourceOf);
   if (!('createTagStore' in database)) return;
   onPrototypeOfResult(database, 'createTagStore', (store: Statement) =>
     patchLate(nodeSqlite, () =>
-      patchStatements(store, (_store, [strings]) => Array.isArray(strings) && templateText(strings)),
+      patchStatements(
+        nodeSqlite,
+        store,
+        (_store, [strings]) => Array.isArray(strings) && templateText(strings),
+      ),
     ),
   );
 }
 
-export const nodeSqlite: Library = {
+export const nodeSqlite: Driver = {
   name: 'node:sqlite',
   kind: 'driver',
+  dialect: 'sqlite',
+  runnerFor,
   majors: [],
   worksBundled: true,
   install() {

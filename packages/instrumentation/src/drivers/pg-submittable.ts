@@ -1,26 +1,24 @@
 // Cursors, streams and `new Query(…)` are objects that pg drives through their `submit` and `handle…` methods.
-import { withContext } from '@acme/processor';
-import type { QueryOrigin } from '../call-sites/origin.ts';
+import { activeContext, type QuerySpan, withContext } from '@acme/core';
+import type { Context } from '@opentelemetry/api';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { Execution } from './execution.ts';
 import { isFunction, isObject, type Method, property, textIn } from './untyped.ts';
 
 type Submittable = Record<string, Method | undefined>;
 
 interface Submission {
-  origin: QueryOrigin;
-  text: string;
-  execution: Execution | undefined;
+  span: QuerySpan;
+  context: Context;
 }
 
-const HANDLERS: Readonly<Record<string, (execution: Execution, message: unknown) => void>> = {
-  handleDataRow: (execution) => execution.rows++,
-  handlePortalSuspended: (execution) => execution.pause(),
-  handleCommandComplete(execution, message) {
-    execution.rows ||= Number(/\d+$/.exec(String(property(message, 'text')))?.[0] ?? 0);
+const HANDLERS: Readonly<Record<string, (span: QuerySpan, message: unknown) => void>> = {
+  handleDataRow: (span) => span.rows++,
+  handlePortalSuspended: (span) => span.pause(),
+  handleCommandComplete(span, message) {
+    span.rows ||= Number(/\d+$/.exec(String(property(message, 'text')))?.[0] ?? 0);
   },
-  handleReadyForQuery: (execution) => execution.end(),
-  handleError: (execution, error) => execution.fail(error),
+  handleReadyForQuery: (span) => span.end(),
+  handleError: (span, error) => span.fail(error),
 };
 
 const submissions = new WeakMap<object, Submission>();
@@ -38,14 +36,14 @@ function isCursor(value: unknown): value is { _getRows: Method } {
   return isObject(value) && isFunction(property(value, '_getRows'));
 }
 
-export function followSubmittable(submittable: Submittable, origin: QueryOrigin, text: string): void {
+export function followSubmittable(submittable: Submittable, span: QuerySpan): void {
+  const submission: Submission = { span, context: span.context ?? activeContext() };
   const earlier = submissions.get(submittable);
   if (earlier) {
-    Object.assign(earlier, { origin, text });
+    Object.assign(earlier, submission);
     return;
   }
   if (!Object.isExtensible(submittable)) return;
-  const submission: Submission = { origin, text, execution: undefined };
   submissions.set(submittable, submission);
   const cursor = property(submittable, 'cursor') ?? submittable;
 
@@ -58,16 +56,16 @@ export function followSubmittable(submittable: Submittable, origin: QueryOrigin,
       (original) =>
         function (this: unknown, ...args) {
           note(args[0]);
-          return withContext(submission.origin.context, () => original.apply(this, args));
+          return withContext(submission.context, () => original.apply(this, args));
         },
     );
   };
   before('submit', () => {
-    submission.execution = new Execution(submission.origin, 'postgresql', submission.text);
-    if (isCursor(cursor)) submission.execution.pause();
+    submission.span.begin();
+    if (isCursor(cursor)) submission.span.pause();
   });
   for (const [name, handle] of Object.entries(HANDLERS)) {
-    before(name, (message) => submission.execution && handle(submission.execution, message));
+    before(name, (message) => handle(submission.span, message));
   }
   if (!isCursor(cursor)) return;
   wrapMethod(
@@ -75,7 +73,7 @@ export function followSubmittable(submittable: Submittable, origin: QueryOrigin,
     '_getRows',
     (original) =>
       function (this: unknown, ...args) {
-        submission.execution?.resume();
+        submission.span.resume();
         return original.apply(this, args);
       },
   );

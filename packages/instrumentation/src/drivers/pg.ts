@@ -2,19 +2,16 @@
 
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
-import { ATTRIBUTE, bindContext, isObserved, type OwnAttributes, TRACER_NAME } from '@acme/processor';
-import { type Span, type Tracer, trace } from '@opentelemetry/api';
-import { originOf, type QueryOrigin } from '../call-sites/origin.ts';
-import { failSpan, noteError } from '../errors.ts';
-import type { Library } from '../loading/library.ts';
+import { activeContext, bindContext, isObserved, LeanSpan, type QuerySpan, setBinding } from '@acme/core';
+import type { Driver } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { isThenable } from '../run-in-span.ts';
 import { shortLived } from '../short-lived.ts';
-import { setBinding } from '../tracing/context.ts';
+import { leanTracerProvider } from '../tracing/lean-tracer.ts';
+import { askQuery } from './ask-query.ts';
 import { followSubmittable, isSubmittable, submittedText } from './pg-submittable.ts';
 import { poolConnect, poolQuery, takePoolQuery } from './pool-handover.ts';
-import { noteConnection, startQuerySpan } from './query-span.ts';
-import { isFunction, isObject, type Method, property, textIn } from './untyped.ts';
+import { isFunction, isObject, type Method, property, textIn, valuesIn } from './untyped.ts';
 
 interface Client {
   prototype: { query: Method };
@@ -24,8 +21,8 @@ interface Pool {
   prototype: { query: Method; connect: Method };
 }
 
-/** From `client.query` to the tracer, which adds the span, within one synchronous call. */
-let running: { origin: QueryOrigin; text: string | undefined; span: Span | undefined } | undefined;
+/** The instrumentation lies between our two wrappers, and has no way to pass an argument through. */
+let running: QuerySpan | undefined;
 
 let patchWithSpans: ((client: Client) => void) | undefined;
 
@@ -39,11 +36,13 @@ function textOf(config: unknown, client: unknown): string | undefined {
 
 function countRows(result: unknown): number {
   if (Array.isArray(result)) return result.reduce((sum, each) => sum + countRows(each), 0);
-  return (isObject(result) && 'rowCount' in result && Number(result.rowCount)) || 0;
+  return Number(property(result, 'rowCount')) || 0;
 }
 
-const noteRows = (span: Span, result: unknown): Span =>
-  span.setAttribute(ATTRIBUTE.dbRows, countRows(result));
+function noteRows(span: QuerySpan, result: unknown): QuerySpan {
+  span.rows = countRows(result);
+  return span;
+}
 
 function loadInstrumentation(): (client: Client) => void {
   const { PgInstrumentation }: typeof import('@opentelemetry/instrumentation-pg') = createRequire(
@@ -53,24 +52,10 @@ function loadInstrumentation(): (client: Client) => void {
   const instrumentation = new PgInstrumentation({ enabled: false, ignoreConnectSpans: true });
   // It times each query a second time, for a metric that nothing reads.
   Reflect.set(instrumentation, 'recordOperationDuration', () => {});
-  const fallback = trace.getTracer(TRACER_NAME);
-  const tracer: Tracer = {
-    startActiveSpan: fallback.startActiveSpan.bind(fallback),
-    startSpan(name, options) {
-      if (!running) return fallback.startSpan(name, options);
-      const given = options?.attributes ?? {};
-      // With every key from the start, the object never has to grow.
-      const attributes: OwnAttributes = {
-        'db.system.name': given['db.system.name'],
-        'db.namespace': given['db.namespace'],
-        'server.address': given['server.address'],
-        'server.port': given['server.port'],
-        'db.query.text': running.text,
-        'db.response.returned_rows': undefined,
-      };
-      running.span = startQuerySpan(running.origin, attributes);
-      return running.span;
-    },
+  const tracer = leanTracerProvider.getTracer('pg');
+  tracer.startSpan = (_name, options) => {
+    running?.begin().sdkSpan?.setAttributes(options?.attributes ?? {});
+    return running ?? new LeanSpan();
   };
   instrumentation.setTracerProvider({ getTracer: () => tracer });
   const file = instrumentation
@@ -84,29 +69,25 @@ function loadInstrumentation(): (client: Client) => void {
 /** Under the instrumentation, which leaves out the rows, an error's class and the end of a foreign promise. */
 function reportingOutcome(query: Method): Method {
   return function (...args) {
-    const span = running?.span;
+    const span = running;
     running = undefined;
     setBinding(true);
-    noteConnection(span, this);
     const callback = args.at(-1);
     if (span && isFunction(callback)) {
       args[args.length - 1] = shortLived(function (this: unknown, error: unknown, result: unknown) {
-        if (error) noteError(span, error);
+        if (error) span.noteError(error);
         else noteRows(span, result);
         return callback.call(this, error, result);
       });
     }
     const result = query.apply(this, args);
-    if (span && result instanceof Promise)
+    if (span && isThenable(result)) {
+      const endsHere = !(result instanceof Promise);
       result.then(
-        (answer) => noteRows(span, answer),
-        (error) => noteError(span, error),
+        (answer) => noteRows(span, answer) && endsHere && span.end(),
+        (error) => (endsHere ? span.fail(error) : span.noteError(error)),
       );
-    else if (span && isThenable(result))
-      result.then(
-        (answer) => noteRows(span, answer).end(),
-        (error) => failSpan(span, error),
-      );
+    }
     return result;
   };
 }
@@ -124,19 +105,22 @@ function patchClient(client: Client): void {
         const [config] = args;
         const text = textOf(config, this);
         const pooled = takePoolQuery();
-        const origin = pooled?.origin ?? originOf(text, 'postgresql', query);
+        if (text === undefined) return plainQuery.apply(this, args);
+        const span = pooled?.span ?? askQuery(pg, text, valuesIn(args), query);
+        if (isObject(this)) span.connection = this;
         // The instrumentation never ends the span of a cursor or stream.
         if (isSubmittable(config)) {
-          if (text !== undefined) followSubmittable(config, origin, text);
+          followSubmittable(config, span);
           return plainQuery.apply(this, args);
         }
         // As an argument, so that the instrumentation does not write its wrapper into the app's object.
         const callback = isFunction(args.at(-1)) ? args.pop() : property(config, 'callback');
         // Entering a context is slow, and only the app's code needs one.
-        const needsContext = !pooled?.isUnheard;
-        if (isFunction(callback)) args.push(needsContext ? bindContext(origin.context, callback) : callback);
+        const needsContext = pooled?.needsContext ?? true;
+        if (isFunction(callback))
+          args.push(needsContext ? bindContext(span.context ?? activeContext(), callback) : callback);
         setBinding(needsContext);
-        running = { origin, text, span: undefined };
+        running = span;
         try {
           return tracedQuery.apply(this, args);
         } finally {
@@ -147,9 +131,9 @@ function patchClient(client: Client): void {
   );
 }
 
-/** The answer only settles a native promise, whose handlers get their own context back. */
-function isUnheard(pool: unknown, args: unknown[]): boolean {
-  return (
+/** Not where the answer only settles a native promise, whose handlers get their own context back. */
+function needsContext(pool: unknown, args: unknown[]): boolean {
+  return !(
     !isObserved() &&
     !args.some(isFunction) &&
     pool instanceof EventEmitter &&
@@ -160,13 +144,15 @@ function isUnheard(pool: unknown, args: unknown[]): boolean {
 }
 
 function patchPool(pool: Pool): void {
-  wrapMethod(pool.prototype, 'query', poolQuery('postgresql', 'text', isUnheard));
+  wrapMethod(pool.prototype, 'query', poolQuery(pg, 'text', needsContext));
   wrapMethod(pool.prototype, 'connect', poolConnect);
 }
 
-export const pg: Library = {
+export const pg: Driver = {
   name: 'pg',
   kind: 'driver',
+  dialect: 'postgresql',
   majors: [8],
+  isBusy: (client) => client.readyForQuery === false,
   files: { 'pg/lib/client.js': patchClient, 'pg-pool/index.js': patchPool },
 };

@@ -1,16 +1,17 @@
 // A pool calls a waiting caller back from whoever releases a connection: in that one's context, and on
 // that one's stack. These wrappers carry the caller across the wait.
 
-import type { Dialect } from '@acme/sql';
-import { currentCaller, runAsCaller } from '../call-sites/caller.ts';
-import { originOf, type QueryOrigin } from '../call-sites/origin.ts';
+import { currentCaller, runAsCaller } from '@acme/call-sites';
+import type { QuerySpan } from '@acme/core';
+import type { Driver } from '../loading/library.ts';
 import { shortLived } from '../short-lived.ts';
-import { isFunction, type Method, textIn } from './untyped.ts';
+import { askQuery } from './ask-query.ts';
+import { isFunction, type Method, textIn, valuesIn } from './untyped.ts';
 
 interface PoolQuery {
-  readonly origin: QueryOrigin;
-  /** The pool runs none of the app's code for it, so it needs no context. */
-  readonly isUnheard: boolean;
+  readonly span: QuerySpan;
+  /** False where the pool runs none of the app's code for it. */
+  readonly needsContext: boolean;
 }
 
 // Each of these passes a value down one synchronous call.
@@ -21,9 +22,9 @@ let granted: PoolQuery | undefined;
 
 /** Wraps a pool's method that gets a connection and runs one query on it. */
 export function poolQuery(
-  dialect: Dialect,
+  driver: Driver,
   textProperty: string,
-  isUnheard?: (pool: unknown, args: unknown[]) => boolean,
+  needsContext?: (pool: unknown, args: unknown[]) => boolean,
 ): (original: Method) => Method {
   return (original) =>
     function query(...args) {
@@ -31,7 +32,10 @@ export function poolQuery(
       awaitingConnection =
         text === undefined
           ? undefined
-          : { origin: originOf(text, dialect, query), isUnheard: isUnheard?.(this, args) ?? false };
+          : {
+              span: askQuery(driver, text, valuesIn(args), query),
+              needsContext: needsContext?.(this, args) ?? true,
+            };
       try {
         return original.apply(this, args);
       } finally {
@@ -47,7 +51,7 @@ export function poolConnect(original: Method): Method {
     awaitingConnection = undefined;
     const [callback] = args;
     if (isFunction(callback)) {
-      const caller = query?.isUnheard ? undefined : currentCaller();
+      const caller = query?.needsContext === false ? undefined : currentCaller();
       args[0] = shortLived(function (this: unknown, ...results: unknown[]) {
         granted = results[0] ? undefined : query;
         try {

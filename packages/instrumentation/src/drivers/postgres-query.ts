@@ -1,8 +1,23 @@
-import { activeContext, bindContext } from '@acme/processor';
-import type { QueryOrigin } from '../call-sites/origin.ts';
+import { activeContext, bindContext, isObserved, type QuerySpan } from '@acme/core';
 import { isThenable } from '../run-in-span.ts';
-import { Execution } from './execution.ts';
-import { type Method, property, textIn } from './untyped.ts';
+import { isFunction, isObject, type Method, property, textIn } from './untyped.ts';
+
+/** By handler, so that a client lives as long as its pool. */
+const clients = new WeakMap<object, object>();
+
+/** The driver hides its connections. A query's handler sends to the pool, or to a transaction's connection. */
+function clientOf(query: object): object | undefined {
+  const handler = property(query, 'handler');
+  if (!isFunction(handler)) return undefined;
+  const Query = query.constructor;
+  // The options are the fourth argument in version 4, and the fifth in version 3.
+  const options = { simple: true, prepare: false };
+  const client = clients.get(handler) ?? {
+    unsafe: (sql: string): unknown => Reflect.construct(Query, [[sql], [], handler, options, options]),
+  };
+  clients.set(handler, client);
+  return client;
+}
 
 function countRows(result: unknown): number {
   if (!Array.isArray(result)) return 0;
@@ -20,48 +35,40 @@ export class PostgresQuery {
   reject: Method | undefined;
 
   #isAsked = false;
-  #execution: Execution | undefined;
 
-  constructor(
-    private origin: QueryOrigin,
-    private readonly text: string,
-  ) {}
+  constructor(private readonly span: QuerySpan) {}
 
   /** A lazy query belongs to whoever awaits it, who need not be whoever wrote it. */
   ask(): void {
     if (this.#isAsked) return;
     this.#isAsked = true;
-    const context = activeContext();
-    if (context !== this.origin.context) this.origin = { ...this.origin, context };
+    this.span.context = activeContext();
   }
 
   /** It has a connection, and no other query is ahead of it there. */
   start(): void {
-    if (this.#isAsked) this.#execution ??= new Execution(this.origin, 'postgresql', this.text);
+    if (this.#isAsked) this.span.begin();
   }
 
   succeed(query: object, result: unknown): void {
     this.start();
-    const execution = this.#withSentText(query);
-    if (!execution) return;
-    if (!this.cursorFn) execution.rows = countRows(result);
-    execution.end();
+    if (!this.cursorFn) this.span.rows = countRows(result);
+    this.#asSent(query)?.end();
   }
 
   fail(query: object, error: unknown): void {
     // Only the server's errors have a severity.
     if (property(error, 'severity')) this.start();
-    this.#withSentText(query)?.fail(error);
+    this.#asSent(query)?.fail(error);
   }
 
   /** Wraps the function that takes a cursor's rows, which the connection's socket calls. */
   takingRows(take: Method): Method {
     const bound = bindContext(activeContext(), take);
-    const resume = (): void => this.#execution?.resume();
+    const resume = (): void => this.span.resume();
     const pause = (rows: unknown): void => {
-      if (!this.#execution) return;
-      this.#execution.rows += Array.isArray(rows) ? rows.length : 0;
-      this.#execution.pause();
+      this.span.rows += Array.isArray(rows) ? rows.length : 0;
+      this.span.pause();
     };
     return function (...args) {
       pause(args[0]);
@@ -73,9 +80,15 @@ export class PostgresQuery {
   }
 
   /** Fragments, identifiers and files become text only when the query is sent. */
-  #withSentText(query: object): Execution | undefined {
+  #asSent(query: object): QuerySpan | undefined {
+    const { span } = this;
+    if (span.ended) return undefined;
     const sent = textIn(property(query, 'built'), 'text') ?? textIn(query, 'string');
-    if (sent !== undefined && sent !== this.text) this.#execution?.setText(sent, 'postgresql');
-    return this.#execution?.on(query);
+    if (sent !== undefined && sent !== span.text) span.setText(sent);
+    const state = property(query, 'state');
+    span.connection = isObject(state) ? state : undefined;
+    span.values = property(query, 'args');
+    if (isObserved()) span.client = clientOf(query);
+    return span;
   }
 }

@@ -1,12 +1,12 @@
 // postgres.js is an ES module and exports no class, but each query is an instance of its subclass of Promise.
-import { activeContext, bindContext } from '@acme/processor';
-import { originOf } from '../call-sites/origin.ts';
-import type { Library } from '../loading/library.ts';
+import { activeContext, bindContext } from '@acme/core';
+import type { Driver } from '../loading/library.ts';
 import { patchLate } from '../loading/patch.ts';
 import { assignOwn, onPromiseField } from '../loading/promise-subclass-hook.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
+import { askQuery } from './ask-query.ts';
 import { PostgresQuery } from './postgres-query.ts';
-import { isFunction, type Method, property, templateText } from './untyped.ts';
+import { callMethod, isFunction, type Method, property, templateText } from './untyped.ts';
 
 const STATE = Symbol('acme-otel.query');
 
@@ -43,7 +43,7 @@ function noteOrigin(this: Query, strings: unknown): void {
   assignOwn(this, 'strings', strings);
   const parts = Array.isArray(strings) ? strings : [];
   const text = this.tagged ? templateText(parts) : String(parts[0] ?? '');
-  this[STATE] = new PostgresQuery(originOf(text, 'postgresql', noteOrigin), text);
+  this[STATE] = new PostgresQuery(askQuery(postgres, text, undefined, noteOrigin));
 }
 
 /** `resolve` and `reject` are methods in version 4, and fields that a cursor reassigns in version 3. */
@@ -112,10 +112,12 @@ function patchQueries(prototype: Query): void {
   watchSettling(prototype, 'reject', 'fail');
 }
 
-export const postgres: Library = {
+export const postgres: Driver = {
   name: 'postgres',
   kind: 'driver',
+  dialect: 'postgresql',
   majors: [3, 4],
+  runnerFor: (handle) => (isFunction(handle.unsafe) ? (sql) => callMethod(handle, 'unsafe', sql) : undefined),
   worksBundled: true,
   // Jest gives a test file a Promise of its own, and this build.
   files: {

@@ -1,9 +1,9 @@
 // better-sqlite3 and `node:sqlite` have the same synchronous methods.
-import { isObserved } from '@acme/processor';
-import { originOf } from '../call-sites/origin.ts';
+import { isObserved, type QuerySpan } from '@acme/core';
+import type { Driver } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { Execution } from './execution.ts';
-import { isObject, type Method, property } from './untyped.ts';
+import { askQuery } from './ask-query.ts';
+import { callMethod, isFunction, isObject, type Method, property } from './untyped.ts';
 
 export interface Statement {
   run: Method;
@@ -14,7 +14,7 @@ export interface Statement {
 
 type TextOf = (self: unknown, args: unknown[]) => unknown;
 
-const iterations = new WeakMap<object, Execution>();
+const iterations = new WeakMap<object, QuerySpan>();
 const patchedIterators = new WeakSet<object>();
 /** A statement of `node:sqlite` does not say whose it is. */
 const databases = new WeakMap<object, unknown>();
@@ -25,55 +25,55 @@ function databaseOf(self: unknown): unknown {
   );
 }
 
-function recorded(textOf: TextOf, finish: (execution: Execution, result: unknown) => void) {
+function recorded(driver: Driver, textOf: TextOf, finish: (span: QuerySpan, result: unknown) => void) {
   return (original: Method): Method =>
     function wrapper(...args) {
       const text = textOf(this, args);
       if (typeof text !== 'string') return original.apply(this, args);
-      const execution = new Execution(originOf(text, 'sqlite', wrapper), 'sqlite', text);
-      if (isObserved()) execution.on(databaseOf(this));
+      const span = askQuery(driver, text, args[0] === text ? undefined : args, wrapper).begin();
+      if (isObserved()) span.connection = Object(databaseOf(this));
       try {
         const result = original.apply(this, args);
-        finish(execution, result);
+        finish(span, result);
         return result;
       } catch (error) {
-        execution.fail(error);
+        span.fail(error);
         throw error;
       }
     };
 }
 
 function endingWith(countRows: (result: unknown) => number) {
-  return (execution: Execution, result: unknown): void => {
-    execution.rows = countRows(result);
-    execution.end();
+  return (span: QuerySpan, result: unknown): void => {
+    span.rows = countRows(result);
+    span.end();
   };
 }
 
 /** Wraps an iterator's `next` or `return`. */
 function stepping(original: Method): Method {
   return function (...args) {
-    const execution = isObject(this) ? iterations.get(this) : undefined;
-    if (!execution) return original.apply(this, args);
-    execution.resume();
+    const span = isObject(this) ? iterations.get(this) : undefined;
+    if (!span) return original.apply(this, args);
+    span.resume();
     try {
       const step = original.apply(this, args);
-      if (property(step, 'done')) execution.end();
-      else execution.rows++;
+      if (property(step, 'done')) span.end();
+      else span.rows++;
       return step;
     } catch (error) {
-      execution.fail(error);
+      span.fail(error);
       throw error;
     } finally {
-      execution.pause();
+      span.pause();
     }
   };
 }
 
-function followIterator(execution: Execution, iterator: unknown): void {
+function followIterator(span: QuerySpan, iterator: unknown): void {
   if (!isObject(iterator)) return;
-  execution.pause();
-  iterations.set(iterator, execution);
+  span.pause();
+  iterations.set(iterator, span);
   const prototype: { next: Method; return: Method } = Object.getPrototypeOf(iterator);
   if (patchedIterators.has(prototype)) return;
   patchedIterators.add(prototype);
@@ -81,23 +81,29 @@ function followIterator(execution: Execution, iterator: unknown): void {
   wrapMethod(prototype, 'return', stepping);
 }
 
-export function patchStatements(prototype: Statement, textOf: TextOf): void {
+export const runnerFor: Driver['runnerFor'] = (handle) =>
+  isFunction(handle.prepare) && isFunction(handle.exec) && !isFunction(handle.query)
+    ? (sql) => callMethod(callMethod(handle, 'prepare', sql), 'all')
+    : undefined;
+
+export function patchStatements(driver: Driver, prototype: Statement, textOf: TextOf): void {
   const changed = endingWith((result) => Number(property(result, 'changes')) || 0);
   const found = endingWith((row) => (row === undefined ? 0 : 1));
   const listed = endingWith((rows) => (Array.isArray(rows) ? rows.length : 0));
-  wrapMethod(prototype, 'run', recorded(textOf, changed));
-  wrapMethod(prototype, 'get', recorded(textOf, found));
-  wrapMethod(prototype, 'all', recorded(textOf, listed));
-  if (prototype.iterate) wrapMethod(prototype, 'iterate', recorded(textOf, followIterator));
+  wrapMethod(prototype, 'run', recorded(driver, textOf, changed));
+  wrapMethod(prototype, 'get', recorded(driver, textOf, found));
+  wrapMethod(prototype, 'all', recorded(driver, textOf, listed));
+  if (prototype.iterate) wrapMethod(prototype, 'iterate', recorded(driver, textOf, followIterator));
 }
 
-export function patchDatabase(prototype: { exec: Method; prepare: Method }): void {
+export function patchDatabase(driver: Driver, prototype: { exec: Method; prepare: Method }): void {
   wrapMethod(
     prototype,
     'exec',
     recorded(
+      driver,
       (_database, args) => args[0],
-      (execution) => execution.end(),
+      (span) => span.end(),
     ),
   );
   // SQLite finds a missing table or bad syntax here, where other databases fail the query.
@@ -112,8 +118,7 @@ export function patchDatabase(prototype: { exec: Method; prepare: Method }): voi
           return statement;
         } catch (error) {
           const [text] = args;
-          if (typeof text === 'string')
-            new Execution(originOf(text, 'sqlite', prepare), 'sqlite', text).fail(error);
+          if (typeof text === 'string') askQuery(driver, text, undefined, prepare).begin().fail(error);
           throw error;
         }
       },

@@ -10,6 +10,16 @@ export function property(value: unknown, name: string): unknown {
   return isObject(value) ? Reflect.get(value, name) : undefined;
 }
 
+export function callMethod(target: unknown, name: string, ...args: unknown[]): unknown {
+  const method: unknown = Reflect.get(Object(target), name);
+  return isFunction(method) ? method.apply(target, args) : undefined;
+}
+
+/** The bound values of a call that takes them second, or under `values` in its first argument. */
+export function valuesIn([first, second]: unknown[]): unknown {
+  return second === undefined || isFunction(second) ? property(first, 'values') : second;
+}
+
 /** The SQL of an argument that is either the text or an object that holds it under `name`. */
 export function textIn(argument: unknown, name: string): string | undefined {
   const text = typeof argument === 'string' ? argument : property(argument, name);

@@ -1,4 +1,4 @@
-import { activeContext, isUntraced } from '@acme/processor';
+import { activeContext, isUntraced } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { onChannel } from '../loading/on-channel.ts';
 import { headerIn, OutgoingCall } from './outgoing-call.ts';

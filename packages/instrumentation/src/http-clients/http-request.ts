@@ -2,7 +2,7 @@
 import { errorMonitor } from 'node:events';
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import { createRequire } from 'node:module';
-import { activeContext, isUntraced, warnOfBug } from '@acme/processor';
+import { activeContext, isUntraced, warnOfBug } from '@acme/core';
 import type { Context } from '@opentelemetry/api';
 import { onBuiltinLoaded } from '../loading/builtin-hook.ts';
 import type { Library } from '../loading/library.ts';

@@ -1,9 +1,8 @@
-import { activeContext, isUntraced, untraced, withContext } from '@acme/processor';
+import { activeContext, EMPTY_CONTEXT, isUntraced, untraced, withContext } from '@acme/core';
+import { startJobSpan } from '../job.ts';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { runInSpan } from '../run-in-span.ts';
-import { EMPTY_CONTEXT } from '../tracing/context.ts';
-import { startJobSpan } from './job-span.ts';
 
 /** A processor throws these to put its job back, not because it failed. */
 const POSTPONEMENTS = new Set(['DelayedError', 'RateLimitError', 'WaitingChildrenError', 'WaitingError']);

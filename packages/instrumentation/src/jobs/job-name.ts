@@ -1,4 +1,4 @@
-import { CappedSet, LIMITS } from '@acme/processor';
+import { CappedSet, LIMITS } from '@acme/core';
 
 const ID = '{id}';
 const UUID = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;

@@ -1,3 +1,5 @@
+import type { Dialect } from '@acme/sql';
+
 /** A library that we instrument. */
 export interface Library {
   /** Its name on npm, or `node:…`. */
@@ -17,4 +19,12 @@ export interface Library {
   readonly install?: () => void;
   /** It is recorded inside a bundle too, so that not having seen it load says nothing. */
   readonly worksBundled?: boolean;
+  /** For the matchers' look-ups: how to run SQL on a handle, if it is this driver's and has no plain `query`. */
+  runnerFor?(handle: Record<string, unknown>): ((sql: string) => unknown) | undefined;
+  /** Whether a connection of this driver's is at work, so that a look-up would wait behind its query. */
+  isBusy?(connection: Record<string, unknown>): boolean;
+}
+
+export interface Driver extends Library {
+  readonly dialect: Dialect;
 }

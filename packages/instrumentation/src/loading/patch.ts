@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { warn } from '@acme/processor';
+import { warn } from '@acme/core';
 import type { Library } from './library.ts';
 import { filesLoaded, type LoadedFile, onFileLoaded } from './module-hook.ts';
 

@@ -1,6 +1,6 @@
 // Prisma's queries are recorded at its adapter's driver. But it holds `findUnique` calls back for a tick,
 // and then sends everybody's in the context of whoever came first. This gives each back to its caller.
-import { type Caller, currentCaller, runAsCaller } from '../call-sites/caller.ts';
+import { type Caller, currentCaller, runAsCaller } from '@acme/call-sites';
 import type { Library } from '../loading/library.ts';
 import { patchLate } from '../loading/patch.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';

@@ -1,5 +1,5 @@
 import { joinPaths, matchingPath } from './express-paths.ts';
-import type { RequestSpan } from './request-span.ts';
+import type { ServedRequest } from './served-request.ts';
 
 export type Next = (this: unknown, signal?: unknown) => unknown;
 
@@ -24,7 +24,7 @@ export class Walk {
   #prefix = '';
   #baseUrlLength = 0;
 
-  constructor(readonly request: RequestSpan) {}
+  constructor(readonly request: ServedRequest) {}
 
   nameRoute(route: Route, { url }: Position): void {
     const { path, stack } = route;

@@ -1,11 +1,10 @@
 // Express 4 has its router built in, and Express 5 takes it from the `router` package. They differ in names.
-import { warnOfBug } from '@acme/processor';
+import { contextManager, warnOfBug } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { contextManager } from '../tracing/context.ts';
 import { patchExpressRender } from '../views/express-render.ts';
 import { isError, type Next, type Position, type Route, Walk } from './express-walk.ts';
-import { type Marked, REQUEST } from './request-span.ts';
+import { type Marked, REQUEST } from './served-request.ts';
 
 const WALK = Symbol('acme-otel.walk');
 const MOUNT_PATH = Symbol('acme-otel.mount-path');
@@ -68,10 +67,10 @@ function patchLayer({ prototype }: LayerClass): void {
     prototype.handleError ? 'handleError' : 'handle_error',
     (original) =>
       function (error, request, response, next) {
-        const span = request[REQUEST];
-        span?.noteError(error);
-        return span?.isContextLost
-          ? contextManager.with(span.context, original, this, error, request, response, next)
+        const served = request[REQUEST];
+        served?.span.noteError(error);
+        return served?.isContextLost
+          ? contextManager.with(served.context, original, this, error, request, response, next)
           : original.call(this, error, request, response, next);
       },
   );
@@ -99,14 +98,14 @@ function patchRouter(router: Router): void {
     'handle',
     (original) =>
       function (request, response, done) {
-        const span = request?.[REQUEST];
-        if (!span || request[WALK] || typeof done !== 'function')
+        const served = request?.[REQUEST];
+        if (!served || request[WALK] || typeof done !== 'function')
           return original.call(this, request, response, done);
-        request[WALK] = new Walk(span);
+        request[WALK] = new Walk(served);
         // An error that meets no further layer passes only here.
         return original.call(this, request, response, (signal) => {
           request[WALK] = undefined;
-          if (isError(signal)) span.noteError(signal);
+          if (isError(signal)) served.span.noteError(signal);
           return done(signal);
         });
       },

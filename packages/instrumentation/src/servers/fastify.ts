@@ -1,7 +1,7 @@
+import { contextManager } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { onChannel } from '../loading/on-channel.ts';
-import { contextManager } from '../tracing/context.ts';
-import { type Marked, REQUEST } from './request-span.ts';
+import { type Marked, REQUEST } from './served-request.ts';
 
 interface Request {
   readonly raw: Marked;
@@ -31,7 +31,7 @@ function addHooks({ fastify: instance }: { fastify: Instance }): void {
     else done();
   });
   instance.addHook('onError', (request, _reply, error, done) => {
-    request.raw[REQUEST]?.noteError(error);
+    request.raw[REQUEST]?.span.noteError(error);
     done();
   });
 }

@@ -1,11 +1,10 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Stream } from 'node:http2';
 import { Server } from 'node:net';
-import { warnOfBug } from '@acme/processor';
+import { contextManager, warnOfBug } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { contextManager } from '../tracing/context.ts';
-import { type Marked, REQUEST, RequestSpan } from './request-span.ts';
+import { type Marked, REQUEST, ServedRequest } from './served-request.ts';
 
 const EVENT_STREAM = /^content-type: *text\/event-stream/im;
 
@@ -13,8 +12,8 @@ type Request = (IncomingMessage | Http2ServerRequest) & Marked & { stream?: Mark
 /** `_header` is the head as sent, which also has what was passed straight to `writeHead`. */
 type Response = ServerResponse & { _header?: string | null; _contentLength?: number | null };
 
-function startHttp1(request: Request): RequestSpan {
-  const span = new RequestSpan(
+function startHttp1(request: Request): ServedRequest {
+  const span = new ServedRequest(
     request.method,
     request.url,
     request.headers,
@@ -28,7 +27,7 @@ function startHttp1(request: Request): RequestSpan {
 function onRequest(
   request: Request,
   response: Response & Partial<Http2ServerResponse>,
-): RequestSpan | undefined {
+): ServedRequest | undefined {
   if (typeof request?.headers !== 'object' || typeof response?.emit !== 'function') return undefined;
   // An app may emit a request again, as after `checkContinue` or for an upgrade that it routes.
   if (request[REQUEST]) return request[REQUEST];
@@ -52,10 +51,13 @@ function onRequest(
   return span;
 }
 
-function onStream(stream: ServerHttp2Stream & Marked, headers: IncomingHttpHeaders): RequestSpan | undefined {
+function onStream(
+  stream: ServerHttp2Stream & Marked,
+  headers: IncomingHttpHeaders,
+): ServedRequest | undefined {
   const method = headers?.[':method'];
   if (method === undefined) return undefined;
-  const span = new RequestSpan(
+  const span = new ServedRequest(
     method,
     String(headers[':path']),
     headers,
@@ -74,7 +76,7 @@ function onStream(stream: ServerHttp2Stream & Marked, headers: IncomingHttpHeade
   return span;
 }
 
-function onUpgrade(request: Request): RequestSpan | undefined {
+function onUpgrade(request: Request): ServedRequest | undefined {
   if (typeof request?.headers !== 'object' || request.stream) return undefined;
   const span = startHttp1(request);
   // It is counted as it opens. By the next turn a router has named it.
@@ -82,7 +84,7 @@ function onUpgrade(request: Request): RequestSpan | undefined {
   return span;
 }
 
-const STARTERS = new Map<unknown, (...args: never[]) => RequestSpan | undefined>([
+const STARTERS = new Map<unknown, (...args: never[]) => ServedRequest | undefined>([
   ['request', onRequest],
   ['checkContinue', onRequest],
   ['checkExpectation', onRequest],
@@ -104,7 +106,7 @@ export const http: Library = {
       (emit) =>
         function (this: Server, event, ...args) {
           const start = STARTERS.get(event);
-          let span: RequestSpan | undefined;
+          let span: ServedRequest | undefined;
           try {
             span = start && Reflect.apply(start, undefined, args);
           } catch (error) {

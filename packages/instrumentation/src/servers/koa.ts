@@ -2,7 +2,7 @@
 // context, whose prototype is CommonJS for everybody.
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { type Marked, REQUEST } from './request-span.ts';
+import { type Marked, REQUEST } from './served-request.ts';
 
 const MATCHED_ROUTE = Symbol('acme-otel.matched-route');
 
@@ -49,7 +49,7 @@ function notingErrors(routes: Middleware): Middleware {
       const result = target.apply(self, args);
       if (!(result instanceof Promise)) return result;
       return result.catch((error) => {
-        args[0].req?.[REQUEST]?.noteError(error);
+        args[0].req?.[REQUEST]?.span.noteError(error);
         throw error;
       });
     },
@@ -71,7 +71,7 @@ function patchApplication({ prototype }: Application): void {
     'emit',
     (original) =>
       function (event, ...args) {
-        if (event === 'error') args[1]?.req?.[REQUEST]?.noteError(args[0]);
+        if (event === 'error') args[1]?.req?.[REQUEST]?.span.noteError(args[0]);
         return original.call(this, event, ...args);
       },
   );

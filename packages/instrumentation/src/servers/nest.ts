@@ -1,7 +1,7 @@
 // Nest's routes are those of Express or Fastify. Its errors never reach them: it catches and answers them.
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { type Marked, REQUEST } from './request-span.ts';
+import { type Marked, REQUEST } from './served-request.ts';
 
 interface Host {
   getArgByIndex?(index: 0): (Marked & { readonly raw?: Marked }) | undefined;
@@ -18,7 +18,7 @@ function patchExceptionsHandler({ ExceptionsHandler }: Exports): void {
     (original) =>
       function (error, host) {
         const request = host?.getArgByIndex?.(0);
-        (request?.[REQUEST] ?? request?.raw?.[REQUEST])?.noteError(error);
+        (request?.[REQUEST] ?? request?.raw?.[REQUEST])?.span.noteError(error);
         return original.call(this, error, host);
       },
   );

@@ -1,10 +1,5 @@
-import { ATTRIBUTE, scopeOf, warn } from '@acme/processor';
-import type { Span } from '@opentelemetry/api';
-import { considerProbe } from '../call-sites/probe.ts';
-
-function isWritable(span: object): span is Span {
-  return 'setAttribute' in span;
-}
+import { considerProbe } from '@acme/call-sites';
+import { scopeOf, warn } from '@acme/core';
 
 /** Names the route of the running request, such as `/books/:id`, where no covered framework does. */
 export function setRoute(template: string): void {
@@ -13,7 +8,7 @@ export function setRoute(template: string): void {
     return;
   }
   const scope = scopeOf();
-  if (scope?.kind !== 'request' || scope.ended || !isWritable(scope.span)) return;
-  scope.span.setAttribute(ATTRIBUTE.httpRoute, template);
+  if (scope?.kind !== 'request' || scope.ended) return;
+  scope.setAttribute('http.route', template);
   considerProbe(scope);
 }

@@ -1,5 +1,5 @@
+import { EMPTY_CONTEXT } from '@acme/core';
 import type { Context } from '@opentelemetry/api';
-import { EMPTY_CONTEXT } from '../tracing/context.ts';
 
 type Chooser = (empty: Context, socket: unknown) => Context;
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { appRootDirectory, captureStack } from '@acme/call-sites';
+import { contextManager } from '@acme/core';
 import { context, propagation, type TracerProvider } from '@opentelemetry/api';
-import { appRootDirectory, captureStack } from '../call-sites/stack.ts';
-import { contextManager } from './context.ts';
 import { propagator } from './propagator.ts';
 
 const API_GLOBAL = Symbol.for('opentelemetry.js.api.1');

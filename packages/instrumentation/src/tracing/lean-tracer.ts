@@ -1,43 +1,16 @@
-import { type SpanListener, TRACER_NAME } from '@acme/processor';
+import { contextManager, LeanSpan } from '@acme/core';
 import {
   type Context,
-  isSpanContextValid,
   type Span,
-  SpanKind,
   type SpanOptions,
   type Tracer,
   type TracerProvider,
   trace,
 } from '@opentelemetry/api';
-import { contextManager } from './context.ts';
-import { LeanSpan, newTrace, type Trace } from './lean-span.ts';
-
-function traceOf(parent: Span | undefined): Trace {
-  if (parent instanceof LeanSpan) return parent.trace;
-  const ids = parent?.spanContext();
-  return ids && isSpanContextValid(ids)
-    ? { traceId: ids.traceId, traceFlags: ids.traceFlags, traceState: ids.traceState }
-    : newTrace();
-}
 
 class LeanTracer implements Tracer {
-  constructor(
-    private readonly scope: { readonly name: string },
-    private readonly processor: SpanListener,
-  ) {}
-
-  startSpan(name: string, options: SpanOptions = {}, context: Context = contextManager.active()): Span {
-    const { attributes = {}, kind = SpanKind.INTERNAL } = options;
-    const span = new LeanSpan(
-      name,
-      kind,
-      this.scope.name === TRACER_NAME ? attributes : { ...attributes },
-      traceOf(options.root ? undefined : trace.getSpan(context)),
-      this.scope,
-      this.processor,
-    );
-    this.processor.onStart(span, context);
-    return span;
+  startSpan(_name: string, options?: SpanOptions, context: Context = contextManager.active()): Span {
+    return new LeanSpan().under(trace.getSpan(context), options?.root);
   }
 
   startActiveSpan<F extends (span: Span) => ReturnType<F>>(
@@ -51,7 +24,5 @@ class LeanTracer implements Tracer {
   }
 }
 
-/** A tracer provider for when no span is exported. Every span is recorded, whatever its parent's sampled flag. */
-export function leanTracerProvider(processor: SpanListener): TracerProvider {
-  return { getTracer: (name) => new LeanTracer({ name }, processor) };
-}
+/** For the spans that the app makes while none is exported. They only pass the context on. */
+export const leanTracerProvider: TracerProvider = { getTracer: () => new LeanTracer() };

@@ -1,4 +1,4 @@
-import { activeContext, withContext } from '@acme/processor';
+import { activeContext, withContext } from '@acme/core';
 import { trace } from '@opentelemetry/api';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { endingView, endView, startViewSpan } from './view-span.ts';

@@ -1,6 +1,6 @@
 // The plugin keeps its renderers to itself, so they are wrapped as it hands them to Fastify.
 
-import { activeContext, withContext } from '@acme/processor';
+import { activeContext, withContext } from '@acme/core';
 import { trace } from '@opentelemetry/api';
 import type { Library } from '../loading/library.ts';
 import { onChannel } from '../loading/on-channel.ts';

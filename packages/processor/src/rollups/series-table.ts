@@ -1,11 +1,10 @@
+import { CappedSet, LIMITS, warn, warnOfLimit } from '@acme/core';
 import { BACKGROUND, type Measurement, OTHER, type Point, UNMATCHED } from '@acme/schema';
-import { LIMITS } from '../limits.ts';
-import { warn } from '../warn.ts';
-import { CappedSet, warnOfLimit } from './capped-set.ts';
 import { Series } from './series.ts';
 
 type Tags = Point['tags'];
 
+const NO_TAGS = {};
 /** Room for the totals, the runtime and the series of `other`, which must always fit. */
 const RESERVED_SERIES = 20;
 /** Custom tags multiply series, so they run out first and leave room for new routes and queries. */
@@ -52,7 +51,7 @@ export class SeriesTable {
   }
 
   /** The series with these tags of its own, or the one that stands in for it over the limit. */
-  obtain(group: Group, measurement: Measurement, key: string, ownTags: Tags): Series {
+  obtain(group: Group, measurement: Measurement, key = '', ownTags: Tags = NO_TAGS): Series {
     if (group === this.#other) return this.#obtainOther(measurement, ownTags);
     const known = this.find(group, measurement, key);
     if (known) return known;

@@ -1,6 +1,7 @@
 // Knows whether a count of zero means that nothing ran, or that nothing could have been seen.
+
+import type { Step } from '@acme/core';
 import { isPatched, LIBRARIES } from '@acme/instrumentation';
-import type { Step } from '@acme/processor';
 
 export type ClientKind = 'driver' | 'cache';
 

@@ -1,9 +1,9 @@
 // What the statements of this process have shown of its databases, to tell a misspelt table from an unused one.
 import { setTimeout } from 'node:timers';
-import { dialectOf, type Step } from '@acme/processor';
+import type { QuerySpan } from '@acme/core';
+import { LIBRARIES } from '@acme/instrumentation';
 import type { Dialect } from '@acme/sql';
 import { isObject } from '../input/values.ts';
-import { connectionOf, handleOf } from './connections.ts';
 import { partsOf } from './work.ts';
 
 const MAX_CONNECTIONS = 10;
@@ -21,20 +21,23 @@ export function noteTables(names: readonly string[]): void {
   for (const name of names) if (tables.size < MAX_TABLES) tables.add(name);
 }
 
-export function noteStatement({ statement, errorType, span, connection: source }: Step): void {
-  const dialect = dialectOf(span.attributes);
-  if (!statement || !dialect) return;
+export function noteStatement({
+  statement,
+  errorType,
+  dialect,
+  connection: session,
+  client,
+}: QuerySpan): void {
   // A statement may have failed for the very reason that its table does not exist.
   if (errorType === undefined) for (const part of partsOf(statement, dialect)) noteTables(part.tables);
-  const session = connectionOf(source);
-  if (!source || !session) return;
+  if (!session) return;
   if (statement.transaction === 'begin') inTransaction.add(session);
-  // postgres.js's way into a transaction must not be used once that has ended.
-  const isPassing = session !== source && inTransaction.has(session);
+  // A client's way into a transaction must not be used once that has ended.
+  const isPassing = client !== undefined && inTransaction.has(session);
   if (statement.transaction === 'commit' || statement.transaction === 'rollback')
     inTransaction.delete(session);
   if (isPassing) return;
-  const connection = handleOf(source);
+  const connection = client ?? session;
   if (connections[0]?.handle.deref() === connection) return;
   const others = connections.filter(({ handle }) => handle.deref() !== connection);
   connections = [{ handle: new WeakRef(connection), dialect }, ...others].slice(0, MAX_CONNECTIONS);
@@ -56,9 +59,14 @@ export function usedDatabases(): { handle: object; dialect: Dialect }[] {
   });
 }
 
-/** False for a pg or mysql2 connection that is at work, where a look-up would wait behind the test's own query. */
+/** False for a connection that is at work, where a look-up would wait behind the test's own query. */
 export function isIdle(handle: object): boolean {
-  return isObject(handle) && handle.readyForQuery !== false && !handle._command;
+  return isObject(handle) && !LIBRARIES.some((library) => library.isBusy?.(handle));
+}
+
+/** How to run SQL on a handle that one of the drivers knows for its own. */
+export function driverRunnerFor(handle: Record<string, unknown>): ((sql: string) => unknown) | undefined {
+  return LIBRARIES.map((library) => library.runnerFor?.(handle)).find(Boolean);
 }
 
 export function withinPatience<Value>(answer: Promise<Value>): Promise<Value> {

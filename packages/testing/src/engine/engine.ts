@@ -1,15 +1,24 @@
 // The part of the matchers that touches the instrumentation. There is one of it in a process, even under Jest.
-import { announcePromise, ensureInstrumented, startRequestsFrom } from '@acme/instrumentation';
-import { observe } from '@acme/processor';
+
+import { observe } from '@acme/core';
+import { ensureInstrumented } from '@acme/events';
+import { announcePromise, startRequestsFrom } from '@acme/instrumentation';
 import { noteWork, startTestFile } from './coverage.ts';
 import { forgetDatabases, noteStatement } from './databases.ts';
 import { announceModule, watchJestRuntime } from './jest-runtime.ts';
 import { senderOf, watchClients } from './own-requests.ts';
 import { inRecording, recordingOf } from './recording.ts';
 
-export { untraced } from '@acme/processor';
+export { untraced } from '@acme/core';
 export { covered, isInstrumented } from './coverage.ts';
-export { isIdle, noteTables, seenTables, usedDatabases, withinPatience } from './databases.ts';
+export {
+  driverRunnerFor,
+  isIdle,
+  noteTables,
+  seenTables,
+  usedDatabases,
+  withinPatience,
+} from './databases.ts';
 export { record } from './recording.ts';
 
 let isStarted = false;
@@ -30,7 +39,7 @@ export function start(): void {
       recordingOf(step.context)?.start(step);
     },
     onStepEnd(step) {
-      noteStatement(step);
+      if (step.kind === 'sql') noteStatement(step);
       recordingOf(step.context)?.end(step);
     },
   });

@@ -3,8 +3,8 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { ClientRequest } from 'node:http';
 import { Socket } from 'node:net';
+import { activeContext } from '@acme/core';
 import { wrapMethod } from '@acme/instrumentation';
-import { activeContext } from '@acme/processor';
 import { isObject } from '../input/values.ts';
 import { openRecordings, Recording, recordingOf } from './recording.ts';
 

@@ -1,6 +1,6 @@
 import { MessageChannel } from 'node:worker_threads';
-import { currentCaller, demandCallSites } from '@acme/instrumentation';
-import { activeContext, type Step, withContext } from '@acme/processor';
+import { demandCallSites } from '@acme/call-sites';
+import { activeContext, type Step, withContext } from '@acme/core';
 import { type Context, createContextKey } from '@opentelemetry/api';
 import { readStep, type Work } from './work.ts';
 
@@ -21,8 +21,6 @@ export class Recording {
   }
 
   start(step: Step): void {
-    // The instrumentation looks for the line of a query only.
-    if (step.kind !== 'sql') step.callSite ||= currentCaller().site ?? '';
     for (const recording of this.chain) recording.#steps.set(step, undefined);
   }
 
@@ -34,7 +32,7 @@ export class Recording {
 
   /** Includes what is still running, such as an open cursor. */
   work(): Work[] {
-    return [...this.#steps].flatMap(([step, work]) => work ?? (step.endMs === 0 ? readStep(step) : []) ?? []);
+    return [...this.#steps].flatMap(([step, work]) => work ?? (step.ended ? [] : readStep(step)) ?? []);
   }
 }
 

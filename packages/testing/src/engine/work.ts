@@ -1,6 +1,5 @@
-import { cacheCommandOf, dialectOf, nowMs, queryTextOf, type Step } from '@acme/processor';
+import { nowMs, type Step } from '@acme/core';
 import { analyzeSql, type Dialect, type Statement } from '@acme/sql';
-import { connectionOf } from './connections.ts';
 
 interface Done {
   readonly durationMs: number;
@@ -44,23 +43,25 @@ export function partsOf(statement: Statement, dialect: Dialect): readonly Statem
 
 /** Nothing for a step that stands for no query, such as a connect. */
 export function readStep(step: Step): Work | undefined {
-  const { kind, statement, callSite, errorType, span } = step;
-  const done = { callSite, errorType, durationMs: step.endMs ? step.durationMs : nowMs() - step.startMs };
-  if (kind !== 'sql') {
-    const label = step.label || (kind === 'cache' && cacheCommandOf(span.attributes)) || span.name;
-    return { ...done, kind, label, hit: step.hit, sharesTrip: step.sharesTrip };
-  }
-  if (!statement) return undefined;
-  const dialect = dialectOf(span.attributes) ?? 'postgresql';
+  const { origin, errorType } = step;
+  const done = {
+    callSite: origin.callSite,
+    errorType,
+    durationMs: step.ended ? step.durationMs : nowMs() - step.startMs,
+  };
+  if (step.kind !== 'sql')
+    return { ...done, kind: step.kind, label: step.label, hit: step.hit, sharesTrip: step.sharesTrip };
+  const { kind, statement, text, dialect, rows, repeatsAllowed, connection } = step;
+  if (text === '') return undefined;
   return {
     ...done,
     kind,
     statement,
     parts: partsOf(statement, dialect),
-    text: queryTextOf(span.attributes) ?? statement.sql,
+    text,
     dialect,
-    rows: step.rows,
-    repeatsAllowed: step.repeatsAllowed,
-    connection: connectionOf(step.connection),
+    rows,
+    repeatsAllowed,
+    connection,
   };
 }

@@ -1,5 +1,5 @@
+import type { VersionMarker } from '@acme/insights';
 import type uPlot from 'uplot';
-import type { VersionMarker } from '../../views/versions.ts';
 import { themeValue } from '../state/theme.ts';
 
 const MAX_LABEL_LENGTH = 14;

@@ -1,9 +1,9 @@
+import { formatCount, formatMs } from '@acme/core/portable';
+import type { LatencyBand } from '@acme/insights';
 import type { JSX } from 'preact';
 import { useRef } from 'preact/hooks';
 import type uPlot from 'uplot';
-import type { LatencyBand } from '../../views/latency.ts';
 import { Card } from '../components/card.tsx';
-import { formatCount, formatMs } from '../format/numbers.ts';
 import { themeValue } from '../state/theme.ts';
 import { Plot } from './plot.tsx';
 import { type Drawing, UNDRAWN } from './plot-options.ts';

@@ -1,6 +1,6 @@
+import { formatRate } from '@acme/core/portable';
+import type { JobCharts as Charts } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { JobCharts as Charts } from '../../views/jobs.ts';
-import { formatRate } from '../format/numbers.ts';
 import { PercentileChart } from './percentile-chart.tsx';
 import type { TimeAxis } from './time-axis.ts';
 import { TimeChart } from './time-chart.tsx';

@@ -1,6 +1,6 @@
+import { formatMs } from '@acme/core/portable';
+import type { PercentileSeries } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { PercentileSeries } from '../../views/latency.ts';
-import { formatMs } from '../format/numbers.ts';
 import type { TimeAxis } from './time-axis.ts';
 import { TimeChart } from './time-chart.tsx';
 

@@ -1,7 +1,7 @@
+import type { Series } from '@acme/insights';
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import uPlot from 'uplot';
-import type { Series } from '../../views/timeline.ts';
 import { useTheme } from '../state/theme.ts';
 import { type Drawing, plotOptions } from './plot-options.ts';
 import { midpointsMs, type TimeAxis } from './time-axis.ts';

@@ -1,6 +1,6 @@
+import { formatMs, formatRate, formatShare } from '@acme/core/portable';
+import type { Traffic } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { Traffic } from '../../views/overview.ts';
-import { formatMs, formatRate, formatShare } from '../format/numbers.ts';
 import { Heatmap } from './heatmap.tsx';
 import { PercentileChart } from './percentile-chart.tsx';
 import { TimeChart } from './time-chart.tsx';

@@ -1,6 +1,6 @@
+import type { Format } from '@acme/core/portable';
+import type { Series } from '@acme/insights';
 import type uPlot from 'uplot';
-import type { Series } from '../../views/timeline.ts';
-import type { Format } from '../format/numbers.ts';
 import { themeValue } from '../state/theme.ts';
 import { type Drawing, UNDRAWN } from './plot-options.ts';
 

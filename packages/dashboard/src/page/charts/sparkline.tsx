@@ -1,5 +1,5 @@
+import type { Series } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { Series } from '../../views/timeline.ts';
 
 const HEIGHT = 24;
 

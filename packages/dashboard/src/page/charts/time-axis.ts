@@ -1,5 +1,4 @@
-import type { Timeline } from '../../views/timeline.ts';
-import type { VersionMarker } from '../../views/versions.ts';
+import type { Timeline, VersionMarker } from '@acme/insights';
 
 /** What every chart of a view has in common. */
 export interface TimeAxis {

@@ -1,9 +1,9 @@
+import type { Format } from '@acme/core/portable';
+import type { Series } from '@acme/insights';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Series } from '../../views/timeline.ts';
 import { Card } from '../components/card.tsx';
 import { Icon } from '../components/icon.tsx';
-import type { Format } from '../format/numbers.ts';
 import { Plot } from './plot.tsx';
 import { needsLogScale, seriesDrawing, stack } from './series-drawing.ts';
 import type { TimeAxis } from './time-axis.ts';

@@ -1,15 +1,9 @@
-import type { FindingKind } from '@acme/schema';
+import { type FindingKind, findingKind } from '@acme/findings';
 import type { JSX } from 'preact';
 
-export const FINDING_NAMES: Readonly<Record<FindingKind, string>> = {
-  n_plus_one: 'N+1',
-  slow_query: 'Slow query',
-};
-
 export function FindingBadge({ kind }: { kind: FindingKind }): JSX.Element {
-  return (
-    <span class={`badge ${kind === 'n_plus_one' ? 'badge-bad' : 'badge-warn'}`}>{FINDING_NAMES[kind]}</span>
-  );
+  const { color, title } = findingKind(kind);
+  return <span class={`badge ${color === 'red' ? 'badge-bad' : 'badge-warn'}`}>{title}</span>;
 }
 
 function toneOf(status: string): string {

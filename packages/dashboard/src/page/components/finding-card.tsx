@@ -1,6 +1,7 @@
+import { formatMs } from '@acme/core/portable';
+import { findingKind } from '@acme/findings';
+import type { FindingRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { FindingRow } from '../../views/findings.ts';
-import { countOf, formatCount, formatMs } from '../format/numbers.ts';
 import { queryHref, requestHref } from '../state/links.ts';
 import { FindingBadge } from './badges.tsx';
 import { CallSite } from './call-site.tsx';
@@ -8,12 +9,6 @@ import { Icon } from './icon.tsx';
 import { Link } from './link.tsx';
 import { LocationLink } from './location.tsx';
 import { SqlBlock } from './sql.tsx';
-
-function describeFinding({ kind, count, maxRepeats, totalMs }: FindingRow): string {
-  return kind === 'n_plus_one'
-    ? `Up to ${formatCount(maxRepeats)} times in each of ${countOf(count, 'request')}`
-    : `${countOf(count, 'slow run')}, ${formatMs(totalMs / count)} on average`;
-}
 
 export function Fix({ finding }: { finding: FindingRow }): JSX.Element {
   return (
@@ -32,7 +27,7 @@ export function FindingCard({ finding }: { finding: FindingRow }): JSX.Element {
         <h2>
           <LocationLink location={finding.location} />
         </h2>
-        <span class="muted">{describeFinding(finding)}</span>
+        <span class="muted">{findingKind(finding.kind).caption(finding)}</span>
         <span class="finding-cost">
           <b>{formatMs(finding.totalMs)}</b> in total
         </span>

@@ -1,6 +1,6 @@
+import { countOf, formatCount, formatMs, formatNumber, formatShare } from '@acme/core/portable';
+import type { JobCharts, JobRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { JobCharts, JobRow } from '../../views/jobs.ts';
-import { countOf, formatCount, formatMs, formatNumber, formatShare } from '../format/numbers.ts';
 import { LatencyStats } from './request-stats.tsx';
 import { Stat } from './stat.tsx';
 

@@ -1,9 +1,6 @@
+import { countOf, formatCount, formatMs, formatNumber, formatRate, formatShare } from '@acme/core/portable';
+import type { PercentileSeries, Percentiles, Series, Traffic } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { PercentileSeries } from '../../views/latency.ts';
-import type { Traffic } from '../../views/overview.ts';
-import type { Percentiles } from '../../views/statistics.ts';
-import type { Series } from '../../views/timeline.ts';
-import { countOf, formatCount, formatMs, formatNumber, formatRate, formatShare } from '../format/numbers.ts';
 import { Stat } from './stat.tsx';
 
 /** Over the steps since data began: an app that started a minute ago is not averaged over an hour. */

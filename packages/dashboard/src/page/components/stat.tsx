@@ -1,7 +1,7 @@
+import { formatShare } from '@acme/core/portable';
+import type { Series } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { Series } from '../../views/timeline.ts';
 import { Sparkline } from '../charts/sparkline.tsx';
-import { formatShare } from '../format/numbers.ts';
 
 const NOTABLE_CHANGE = 0.05;
 

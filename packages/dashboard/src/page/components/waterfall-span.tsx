@@ -1,6 +1,6 @@
+import { countOf, formatMs } from '@acme/core/portable';
+import type { RequestSpan } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { RequestSpan } from '../../views/request.ts';
-import { countOf, formatMs } from '../format/numbers.ts';
 import { queryHref } from '../state/links.ts';
 import { FindingBadge, StatusBadge } from './badges.tsx';
 import { CallSite } from './call-site.tsx';

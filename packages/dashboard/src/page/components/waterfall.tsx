@@ -1,6 +1,6 @@
+import { formatMs } from '@acme/core/portable';
+import type { RequestSpan } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { RequestSpan } from '../../views/request.ts';
-import { formatMs } from '../format/numbers.ts';
 import { Card } from './card.tsx';
 import { WaterfallSpan } from './waterfall-span.tsx';
 

@@ -1,6 +1,6 @@
+import { formatMs } from '@acme/core/portable';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { formatMs } from './numbers.ts';
 import { breakIntoClauses, tokenizeSql } from './sql-tokens.ts';
 
 test.each([

@@ -1,5 +1,5 @@
+import type { Sources } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { Sources } from '../../views/sources.ts';
 import { CopyButton } from '../components/copy-button.tsx';
 import { Notice } from '../components/notice.tsx';
 import { showRange } from '../state/time-range.ts';

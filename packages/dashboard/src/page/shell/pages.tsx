@@ -1,6 +1,6 @@
+import type { ViewName } from '@acme/insights';
 import type { JSX } from 'preact';
 import type { ApiData } from '../../server/api-routes.ts';
-import type { ViewName } from '../../views/view-loaders.ts';
 import { Findings } from '../views/findings.tsx';
 import { Jobs } from '../views/jobs.tsx';
 import { Overview } from '../views/overview.tsx';

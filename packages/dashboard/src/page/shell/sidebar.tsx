@@ -1,6 +1,6 @@
+import type { ViewName } from '@acme/insights';
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { ViewName } from '../../views/view-loaders.ts';
 import { Icon, type IconName } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { hrefTo, navigate, useParameters } from '../state/address.ts';

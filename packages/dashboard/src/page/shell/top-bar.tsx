@@ -1,7 +1,6 @@
+import type { Source, ViewName } from '@acme/insights';
 import type { JSX } from 'preact';
 import { useEffect } from 'preact/hooks';
-import type { Source } from '../../views/sources.ts';
-import type { ViewName } from '../../views/view-loaders.ts';
 import { Icon } from '../components/icon.tsx';
 import { Link } from '../components/link.tsx';
 import { Location, LocationLink } from '../components/location.tsx';

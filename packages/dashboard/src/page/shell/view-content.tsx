@@ -1,6 +1,5 @@
+import type { Sources, ViewName } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { Sources } from '../../views/sources.ts';
-import type { ViewName } from '../../views/view-loaders.ts';
 import { pick, useParameters } from '../state/address.ts';
 import { isLive } from '../state/time-range.ts';
 import { useApi } from '../state/use-api.ts';

@@ -1,4 +1,4 @@
-import type { ViewName } from '../../views/view-loaders.ts';
+import type { ViewName } from '@acme/insights';
 import { createStore } from './store.ts';
 
 /** An empty or undefined value removes the parameter. */

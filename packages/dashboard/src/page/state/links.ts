@@ -1,4 +1,4 @@
-import type { FindingRow } from '../../views/findings.ts';
+import type { FindingRow } from '@acme/insights';
 import { hrefTo } from './address.ts';
 
 export function routeHref({ location }: { location: string }): string {

@@ -1,6 +1,6 @@
+import { type Format, formatMs } from '@acme/core/portable';
 import type { ComponentChildren } from 'preact';
 import { LocationLink } from '../components/location.tsx';
-import { type Format, formatMs } from '../format/numbers.ts';
 
 export interface Column<Row> {
   header: string;

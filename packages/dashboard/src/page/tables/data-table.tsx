@@ -1,10 +1,10 @@
+import { formatCount } from '@acme/core/portable';
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { Card } from '../components/card.tsx';
 import { Icon } from '../components/icon.tsx';
 import { isPlainClick } from '../components/link.tsx';
 import { matchesSearch, SearchBox } from '../components/search-box.tsx';
-import { formatCount } from '../format/numbers.ts';
 import { replaceParameters, useParameters } from '../state/address.ts';
 import type { Column } from './columns.tsx';
 import { parseSorting, sortingAfterClick, sortRows } from './sorting.ts';

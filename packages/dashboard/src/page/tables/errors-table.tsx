@@ -1,7 +1,7 @@
+import { formatCount } from '@acme/core/portable';
+import type { ErrorRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { ErrorRow } from '../../views/errors.ts';
 import { Link } from '../components/link.tsx';
-import { formatCount } from '../format/numbers.ts';
 import { requestHref, routeHref } from '../state/links.ts';
 import { failureColumn, locationColumn } from './columns.tsx';
 import { DataTable } from './data-table.tsx';

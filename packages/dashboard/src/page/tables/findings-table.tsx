@@ -1,9 +1,10 @@
+import { formatCount } from '@acme/core/portable';
+import { findingKind } from '@acme/findings';
+import type { FindingRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { FindingRow } from '../../views/findings.ts';
 import { FindingBadge } from '../components/badges.tsx';
 import { Link } from '../components/link.tsx';
 import { SqlLine } from '../components/sql.tsx';
-import { formatCount } from '../format/numbers.ts';
 import { hrefTo } from '../state/address.ts';
 import { findingHref } from '../state/links.ts';
 import { locationColumn, numberColumn, totalTimeColumn } from './columns.tsx';
@@ -44,7 +45,7 @@ export function FindingsTable({ findings }: { findings: FindingRow[] }): JSX.Ele
         locationColumn('Location', 'text'),
         numberColumn(
           'Repeats',
-          (row) => (row.kind === 'n_plus_one' ? row.maxRepeats : null),
+          (row) => (findingKind(row.kind).isRepeat ? row.maxRepeats : null),
           (repeats) => (repeats === null ? '–' : `×${repeats}`),
           'detail',
         ),

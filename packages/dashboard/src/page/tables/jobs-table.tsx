@@ -1,6 +1,6 @@
+import { formatCount, formatMs } from '@acme/core/portable';
+import type { JobRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { JobRow } from '../../views/jobs.ts';
-import { formatCount, formatMs } from '../format/numbers.ts';
 import { failureColumn, locationColumn, numberColumn, textColumn, totalTimeColumn } from './columns.tsx';
 import { DataTable } from './data-table.tsx';
 

@@ -1,7 +1,7 @@
+import { formatCount, formatMs, formatShare } from '@acme/core/portable';
+import type { OperationRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { OperationRow } from '../../views/operations.ts';
 import { Link } from '../components/link.tsx';
-import { formatCount, formatMs, formatShare } from '../format/numbers.ts';
 import { type Column, failureColumn, numberColumn, totalTimeColumn } from './columns.tsx';
 import { DataTable } from './data-table.tsx';
 

@@ -1,7 +1,7 @@
-import type { QueryRow } from '../../views/queries.ts';
+import { formatCount, formatMs, formatNumber } from '@acme/core/portable';
+import type { QueryRow } from '@acme/insights';
 import { Link } from '../components/link.tsx';
 import { SqlLine } from '../components/sql.tsx';
-import { formatCount, formatMs, formatNumber } from '../format/numbers.ts';
 import { queryHref } from '../state/links.ts';
 import { type Column, numberColumn } from './columns.tsx';
 

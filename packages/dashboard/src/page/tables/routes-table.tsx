@@ -1,6 +1,6 @@
+import { formatCount, formatMs, formatNumber, formatShare } from '@acme/core/portable';
+import type { RouteRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { RouteRow } from '../../views/requests.ts';
-import { formatCount, formatMs, formatNumber, formatShare } from '../format/numbers.ts';
 import { failureColumn, locationColumn, numberColumn, totalTimeColumn } from './columns.tsx';
 import { DataTable } from './data-table.tsx';
 

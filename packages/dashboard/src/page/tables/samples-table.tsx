@@ -1,8 +1,8 @@
+import { formatCount, formatMs } from '@acme/core/portable';
+import type { SampledRequest } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { SampledRequest } from '../../views/samples.ts';
 import { StatusBadge } from '../components/badges.tsx';
 import { Link } from '../components/link.tsx';
-import { formatCount, formatMs } from '../format/numbers.ts';
 import { formatDateTime } from '../format/time.ts';
 import { requestHref } from '../state/links.ts';
 import { type Column, numberColumn } from './columns.tsx';

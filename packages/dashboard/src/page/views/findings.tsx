@@ -1,21 +1,16 @@
+import { countOf, formatMs } from '@acme/core/portable';
+import { FINDING_KINDS, findingKind } from '@acme/findings';
+import type { FindingsView } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { FindingsView } from '../../views/findings.ts';
 import { TimeChart } from '../charts/time-chart.tsx';
-import { FINDING_NAMES } from '../components/badges.tsx';
 import { FindingCard } from '../components/finding-card.tsx';
 import { Link } from '../components/link.tsx';
 import { Notice } from '../components/notice.tsx';
 import { matchesSearch, SearchBox } from '../components/search-box.tsx';
 import { SelectFilter } from '../components/select-filter.tsx';
-import { countOf, formatMs } from '../format/numbers.ts';
 import { hrefTo, useParameters } from '../state/address.ts';
 
 const MAX_CARDS = 100;
-const KINDS = [
-  { kind: 'n_plus_one', color: 'red' },
-  { kind: 'slow_query', color: 'amber' },
-] as const;
-const KIND_NAMES = new Map(Object.entries(FINDING_NAMES));
 
 export function Findings({ data }: { data: FindingsView }): JSX.Element {
   const parameters = useParameters();
@@ -34,10 +29,10 @@ export function Findings({ data }: { data: FindingsView }): JSX.Element {
           axis={data}
           format={formatMs}
           stacked
-          series={KINDS.filter(({ kind }) => isChosen(kind)).map(({ kind, color }) => ({
-            label: FINDING_NAMES[kind],
+          series={FINDING_KINDS.filter(({ kind }) => isChosen(kind)).map(({ kind, color, title }) => ({
+            label: title,
             color,
-            values: data.costMs[kind],
+            values: data.costMs[kind] ?? [],
           }))}
         />
       )}
@@ -57,8 +52,8 @@ export function Findings({ data }: { data: FindingsView }): JSX.Element {
             parameter="kind"
             label="Kind"
             all="All kinds"
-            values={[...KIND_NAMES.keys()]}
-            nameOf={(kind) => KIND_NAMES.get(kind) ?? kind}
+            values={FINDING_KINDS.map(({ kind }) => kind)}
+            nameOf={(kind) => findingKind(kind)?.title ?? kind}
           />
           <SearchBox parameter="search" label="Search findings" />
         </div>

@@ -1,9 +1,9 @@
+import { countOf, formatCount, formatMs, formatShare } from '@acme/core/portable';
+import type { JobsView } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { JobsView } from '../../views/operations.ts';
 import { JobCharts } from '../charts/job-charts.tsx';
 import { TimeChart } from '../charts/time-chart.tsx';
 import { Stat } from '../components/stat.tsx';
-import { countOf, formatCount, formatMs, formatShare } from '../format/numbers.ts';
 import { routeHref } from '../state/links.ts';
 import { locationColumn } from '../tables/columns.tsx';
 import { JobsTable } from '../tables/jobs-table.tsx';

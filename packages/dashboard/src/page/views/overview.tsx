@@ -1,5 +1,5 @@
+import type { OverviewView } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { OverviewView } from '../../views/overview.ts';
 import { DetailCharts, HeadlineCharts } from '../charts/request-charts.tsx';
 import { RequestStats } from '../components/request-stats.tsx';
 import { ErrorsTable } from '../tables/errors-table.tsx';

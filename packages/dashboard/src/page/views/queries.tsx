@@ -1,9 +1,9 @@
+import { formatRate } from '@acme/core/portable';
+import type { QueriesView, QueryRow } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { QueriesView, QueryRow } from '../../views/queries.ts';
 import { PercentileChart } from '../charts/percentile-chart.tsx';
 import { TimeChart } from '../charts/time-chart.tsx';
 import { SelectFilter } from '../components/select-filter.tsx';
-import { formatRate } from '../format/numbers.ts';
 import { locationColumn, textColumn, totalTimeColumn } from '../tables/columns.tsx';
 import { DataTable } from '../tables/data-table.tsx';
 import { EXECUTION_COLUMNS, STATEMENT_COLUMN } from '../tables/query-columns.tsx';

@@ -1,12 +1,11 @@
+import { countOf, formatCount, formatMs, formatNumber, formatRate } from '@acme/core/portable';
+import type { QueryRow, QueryView } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { QueryRow } from '../../views/queries.ts';
-import type { QueryView } from '../../views/query.ts';
 import { TimeChart } from '../charts/time-chart.tsx';
 import { CallSite } from '../components/call-site.tsx';
 import { Notice } from '../components/notice.tsx';
 import { SqlBlock } from '../components/sql.tsx';
 import { Stat } from '../components/stat.tsx';
-import { countOf, formatCount, formatMs, formatNumber, formatRate } from '../format/numbers.ts';
 import { locationColumn, totalTimeColumn } from '../tables/columns.tsx';
 import { DataTable } from '../tables/data-table.tsx';
 import { FindingsTable } from '../tables/findings-table.tsx';

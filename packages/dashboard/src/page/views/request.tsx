@@ -1,13 +1,12 @@
+import { countOf, formatCount, formatMs, formatShare } from '@acme/core/portable';
+import type { RequestView, SampledRequest } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { RequestView } from '../../views/request.ts';
-import type { SampledRequest } from '../../views/samples.ts';
 import { StatusBadge } from '../components/badges.tsx';
 import { CopyButton } from '../components/copy-button.tsx';
 import { LocationLink } from '../components/location.tsx';
 import { Notice } from '../components/notice.tsx';
 import { Stat } from '../components/stat.tsx';
 import { Waterfall } from '../components/waterfall.tsx';
-import { countOf, formatCount, formatMs, formatShare } from '../format/numbers.ts';
 import { formatDateTime } from '../format/time.ts';
 import { useParameters } from '../state/address.ts';
 import { locationColumn, textColumn } from '../tables/columns.tsx';

@@ -1,11 +1,11 @@
+import { formatNumber, formatShare } from '@acme/core/portable';
+import type { RouteOperationRow, RouteQueryRow, RouteView } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { RouteOperationRow, RouteQueryRow, RouteView } from '../../views/route.ts';
 import { JobCharts } from '../charts/job-charts.tsx';
 import { DetailCharts, HeadlineCharts } from '../charts/request-charts.tsx';
 import { JobStats } from '../components/job-stats.tsx';
 import { Notice } from '../components/notice.tsx';
 import { RequestStats } from '../components/request-stats.tsx';
-import { formatNumber, formatShare } from '../format/numbers.ts';
 import { hrefTo } from '../state/address.ts';
 import { requestHref } from '../state/links.ts';
 import { numberColumn, textColumn, totalTimeColumn } from '../tables/columns.tsx';

@@ -1,9 +1,9 @@
+import { formatBytes, formatCount, formatMs, formatPercent } from '@acme/core/portable';
+import type { HostRow, RuntimeView } from '@acme/insights';
 import type { JSX } from 'preact';
-import type { HostRow, RuntimeView } from '../../views/runtime.ts';
 import { TimeChart } from '../charts/time-chart.tsx';
 import { Link } from '../components/link.tsx';
 import { Stat } from '../components/stat.tsx';
-import { formatBytes, formatCount, formatMs, formatPercent } from '../format/numbers.ts';
 import { hrefTo } from '../state/address.ts';
 import { failureColumn, numberColumn, textColumn } from '../tables/columns.tsx';
 import { DataTable } from '../tables/data-table.tsx';

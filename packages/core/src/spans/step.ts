@@ -1,0 +1,62 @@
+import type { Context } from '@opentelemetry/api';
+import { nowMs } from '../clock.ts';
+import { areRepeatsAllowed } from '../context.ts';
+import { type Origin, type StackFrame, UNKNOWN_ORIGIN } from '../origin.ts';
+import { type Linked, RECORD } from './lean-span.ts';
+import { RecordedSpan } from './recorded-span.ts';
+import { isScope, type Scope } from './scope.ts';
+
+/** What a query and an operation share. */
+export abstract class StepSpan extends RecordedSpan {
+  scope: Scope | undefined;
+  /** The step around this one. */
+  parent: StepSpan | undefined;
+  origin: Origin = UNKNOWN_ORIGIN;
+  /** Taken only while somebody asks for stacks. */
+  stack: readonly StackFrame[] | undefined;
+  repeatsAllowed = false;
+  /** Stands for its duration where that would include waiting for the app, as with a cursor. */
+  busyMs: number | undefined;
+  #resumedMs: number | undefined;
+
+  /** `context` is the caller's, and is kept until the step has ended. */
+  constructor(public context: Context | undefined) {
+    super();
+  }
+
+  override under(parent: Linked | undefined): this {
+    const record = parent?.[RECORD];
+    this.parent = record instanceof StepSpan ? record : undefined;
+    this.scope = isScope(record) ? record : this.parent?.scope;
+    this.repeatsAllowed = this.context !== undefined && areRepeatsAllowed(this.context);
+    return super.under(parent);
+  }
+
+  /** Starts it in its caller's context, once. */
+  begin(): this {
+    return this.context && this.startMs === 0 ? this.start(this.context) : this;
+  }
+
+  /** The app is working through a cursor's rows: until `resume` the time is not the query's. */
+  pause(): void {
+    const sinceMs = this.busyMs === undefined ? this.startMs : this.#resumedMs;
+    if (sinceMs) this.busyMs = (this.busyMs ?? 0) + nowMs() - sinceMs;
+    this.#resumedMs = undefined;
+  }
+
+  resume(): void {
+    if (this.busyMs !== undefined) this.#resumedMs ??= nowMs();
+  }
+
+  protected override settle(): void {
+    super.settle();
+    if (this.#resumedMs) this.pause();
+    this.durationMs = this.busyMs ?? this.durationMs;
+  }
+
+  protected override empty(): void {
+    super.empty();
+    this.context = undefined;
+    this.stack = undefined;
+  }
+}

@@ -1,0 +1,54 @@
+import { CappedSet, type JobSpan, LIMITS, type RequestSpan, type Scope } from '@acme/core';
+import type { Series } from '../rollups/series.ts';
+import type { Group, SeriesTable } from '../rollups/series-table.ts';
+
+/** Adds requests, jobs and their errors to their series. */
+export class ScopeRecorder {
+  readonly #errorTypes = new CappedSet('error types', LIMITS.errorTypes);
+  readonly #queues = new CappedSet('queues', LIMITS.queues);
+
+  constructor(private readonly table: SeriesTable) {}
+
+  add(group: Group, scope: Scope, sampledId: string | undefined): void {
+    const { table } = this;
+    if (scope.kind === 'job') {
+      const queue = this.#queues.admit(scope.queue);
+      countJob(table.obtain(group, 'jobs', queue, { queue }), scope);
+    } else {
+      countRequest(table.obtain(group, 'requests'), scope);
+      countRequest(table.obtain(table.totals, 'requests_total'), scope);
+    }
+    if (!scope.errorType) return;
+    const type = this.#errorTypes.admit(scope.errorType);
+    const { values } = table.obtain(group, 'errors', type, { error_type: type });
+    values.count++;
+    if (sampledId) values.request_id = sampledId;
+  }
+}
+
+function countTimes(series: Series, scope: Scope): void {
+  series.time(scope.durationMs);
+  series.values.db_ms += scope.dbMs;
+  series.values.view_ms += scope.viewMs;
+  series.values.query_count += scope.queryCount;
+}
+
+function countJob(series: Series, job: JobSpan): void {
+  countTimes(series, job);
+  if (job.errorType) series.values.errors++;
+}
+
+function countRequest(series: Series, request: RequestSpan): void {
+  const { values } = series;
+  if (request.stream) {
+    values.streams++;
+    return;
+  }
+  countTimes(series, request);
+  const { status = 0 } = request;
+  if (request.aborted) values.aborted++;
+  else if (status >= 500) values.status_5xx++;
+  else if (status >= 400) values.status_4xx++;
+  else if (status >= 300) values.status_3xx++;
+  else if (status >= 200) values.status_2xx++;
+}
