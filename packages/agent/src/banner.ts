@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { relative } from 'node:path';
 import { announce } from '@acme/core';
+import { watchForLateVariables } from './settings/late-variables.ts';
 import type { LoadedSettings } from './settings/load-settings.ts';
 import type { Settings } from './settings/settings.ts';
 
@@ -18,8 +19,8 @@ function whereDataGoes({ service, influx, directory, otlpEndpoint }: Settings): 
   return `Recording ${service} to ${store}${spans}. Look at it with ${look} or "npx acme-otel report".`;
 }
 
-/** Prints a line for each wrong setting, and unless `quiet` is set, one that says where data goes. */
-export function printBanner({ settings, problems }: LoadedSettings): void {
+/** Prints a line for each wrong setting, and unless `quiet` is set, one that says where data goes. Settings that come too late get theirs then. */
+export function printBanner({ settings, problems, variables }: LoadedSettings): void {
   if (settings.disabled) return;
   const lines = problems.map((problem) => `${problem} It is ignored.`);
   if (!settings.quiet) lines.push(whereDataGoes(settings));
@@ -27,4 +28,5 @@ export function printBanner({ settings, problems }: LoadedSettings): void {
   if (process.env[ALREADY_SAID] === digest) return;
   process.env[ALREADY_SAID] = digest;
   for (const line of lines) announce(line);
+  watchForLateVariables(variables);
 }

@@ -1,4 +1,4 @@
 export { openReader } from './delivery/stores.ts';
 export { readAppPackage } from './settings/app-package.ts';
-export { loadSettings } from './settings/load-settings.ts';
+export { type LoadedSettings, loadSettings } from './settings/load-settings.ts';
 export type { Options, Settings } from './settings/settings.ts';

@@ -1,13 +1,16 @@
 import { printable } from '@acme/core';
 import { type Command, UsageError } from './command.ts';
 import { COMMANDS } from './commands.ts';
+import { applyEnvFiles, ENV_FILE_USAGE } from './env-file/apply.ts';
 import { readProductManifest } from './product.ts';
 
 const HELP_FLAGS = ['--help', '-h'];
 
 /** Runs a command line and gives the exit code: 0 on success, 1 on a fault, 2 on bad usage. */
-export async function runCli([name = 'help', ...args]: string[]): Promise<number> {
+export async function runCli(commandLine: string[]): Promise<number> {
+  let [name = 'help', ...args] = commandLine;
   try {
+    [name = 'help', ...args] = applyEnvFiles(commandLine);
     if (name === '--version' || name === '-v') return print(readProductManifest().version);
     if (name === 'help' || HELP_FLAGS.includes(name)) {
       return print(args[0] ? helpFor(findCommand(args[0])) : overview());
@@ -41,7 +44,7 @@ function isBadUsage(error: unknown): boolean {
 }
 
 function helpFor(command: Command): string {
-  return `${command.summary}\n\n${command.usage}`;
+  return `${command.summary}\n\n${command.usage}\n\nFor every command:\n${ENV_FILE_USAGE}`;
 }
 
 function overview(): string {
@@ -51,8 +54,9 @@ Commands:
 ${COMMANDS.map(({ name, summary }) => `  ${name.padEnd(13)}  ${summary}`).join('\n')}
 
 Options:
-  -h, --help     Show this help, or a command's.
-  -v, --version  Show the version.
+${ENV_FILE_USAGE}
+  -h, --help         Show this help, or a command's.
+  -v, --version      Show the version.
 
 To record data, start your app with: node --require @acme/otel-register app.js`;
 }

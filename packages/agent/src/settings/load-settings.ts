@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
+import { warn } from '@acme/core';
 import { findAppRoot } from './app-package.ts';
-import { findConfigFile, readConfigFile } from './config-file.ts';
+import { findConfigFile, isTypeScript, readConfigFile } from './config-file.ts';
 import { readInflux, readOtlpEndpoint, readPropagateTo } from './destinations.ts';
 import { readEvents } from './events.ts';
 import { readIdentity } from './identity.ts';
@@ -15,10 +16,18 @@ export interface LoadedSettings {
   readonly settings: Settings;
   /** One line for each setting that is wrong. None holds a secret. */
   readonly problems: string[];
+  /** The variables that are our settings, set or not. */
+  readonly variables: readonly string[];
 }
 
-/** `options` win over the environment, and the environment over the config file. */
-export function loadSettings(options: Options = {}): LoadedSettings {
+/**
+ * `options` win over the environment, and the environment over the config file.
+ * `locate` finds the store's folder where it is relative to the working directory.
+ */
+export function loadSettings(
+  options: Options = {},
+  locate: (directory: string, appRoot: string) => string = (directory) => resolve(directory),
+): LoadedSettings {
   if (!isRecord(options)) throw new TypeError('The options must be an object, such as { service: "shop" }.');
   const sources = new Sources({ where: 'in the options', values: { ...options } }, process.env);
   const appRoot = findAppRoot();
@@ -31,10 +40,10 @@ export function loadSettings(options: Options = {}): LoadedSettings {
   const { influx, composeStack } = readInflux(sources);
   const givenDirectory = sources.read(['directory'], 'ACME_OTEL_DIR', text);
   const isFromFile = givenDirectory !== undefined && !options.directory && !process.env.ACME_OTEL_DIR;
-  const directory = resolve(
-    isFromFile && configFile ? dirname(configFile) : '',
-    givenDirectory ?? '.acme-otel',
-  );
+  const directory =
+    isFromFile && configFile
+      ? resolve(dirname(configFile), givenDirectory)
+      : locate(givenDirectory ?? '.acme-otel', appRoot);
   const settings: Settings = {
     ...readIdentity(sources, appRoot),
     disabled: sources.read(['disabled'], 'OTEL_SDK_DISABLED', flag) ?? false,
@@ -57,12 +66,18 @@ export function loadSettings(options: Options = {}): LoadedSettings {
     events: readEvents(sources),
   };
   sources.reportUnknown();
-  return { settings, problems: sources.problems };
+  return { settings, problems: sources.problems, variables: sources.variables };
 }
 
 /** For code that sets the monitor up: there, a wrong setting is an error. */
 export function requireSettings(options: Options | undefined): Settings {
   const { settings, problems } = loadSettings(options);
-  if (problems.length > 0) throw new Error(`[acme-otel] ${problems.join(' ')}`);
+  // An app may compile its TypeScript config file and pass it in, so that we need not be able to load it.
+  const { configFile = '' } = settings;
+  const isOfFoundFile = (problem: string): boolean =>
+    isTypeScript(configFile) && !process.env.ACME_OTEL_CONFIG && problem.startsWith(configFile);
+  const faults = problems.filter((problem) => !isOfFoundFile(problem));
+  if (faults.length > 0) throw new Error(`[acme-otel] ${faults.join(' ')}`);
+  if (!options) for (const problem of problems) warn(problem, `${problem} It is ignored.`);
   return settings;
 }

@@ -49,6 +49,11 @@ export class Sources {
     return this.#parse(name, this.environment[name], parse);
   }
 
+  /** The variables that have been asked for. `NODE_ENV` is the app's. */
+  get variables(): string[] {
+    return [...this.#knownVariables].filter((name) => name !== 'NODE_ENV');
+  }
+
   /** The keys of an option whose keys the user chooses. */
   keysAt(path: Path): string[] {
     const keys = [this.options, this.file].flatMap((source) => {

@@ -1,8 +1,10 @@
 import { parseArgs } from 'node:util';
-import { loadSettings, openReader } from '@acme/agent';
+import { openReader } from '@acme/agent';
 import { printable } from '@acme/core';
 import { serveDashboard } from '@acme/dashboard';
 import { type Command, UsageError } from '../command.ts';
+import { unreadEnvFiles } from '../env-file/unread.ts';
+import { settingsForCommand } from '../settings.ts';
 
 const OPTIONS = {
   port: { type: 'string', default: '4400' },
@@ -26,8 +28,9 @@ Options:
     const port = parsePort(values.port);
     // Node takes an empty host for every interface.
     if (values.host.trim() === '') throw new UsageError('--host must be an address, such as 127.0.0.1.');
-    const { settings, problems } = loadSettings();
-    for (const problem of problems) console.error(`acme-otel: ${printable(problem)}`);
+    const loaded = settingsForCommand();
+    const { settings } = loaded;
+    for (const hint of unreadEnvFiles(loaded)) console.error(`acme-otel: ${printable(hint)}`);
 
     const reader = openReader(settings);
     try {

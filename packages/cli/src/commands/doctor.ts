@@ -1,12 +1,13 @@
 import { parseArgs } from 'node:util';
-import { loadSettings } from '@acme/agent';
 import { countOf, printable } from '@acme/core';
 import type { Command } from '../command.ts';
 import { checkDependencies } from '../doctor/dependencies.ts';
 import { checkNodeVersion } from '../doctor/node-version.ts';
 import { checkSettings } from '../doctor/settings.ts';
 import { checkStore } from '../doctor/store.ts';
-import type { Verdict } from '../doctor/verdict.ts';
+import { type Verdict, warning } from '../doctor/verdict.ts';
+import { unreadEnvFiles } from '../env-file/unread.ts';
+import { findSettings } from '../settings.ts';
 
 export const doctor: Command = {
   name: 'doctor',
@@ -18,10 +19,11 @@ Each warning and fault names its fix. The exit code is 1 if there is a fault.`,
 
   async run(args) {
     parseArgs({ args });
-    const { settings, problems } = loadSettings();
+    const loaded = findSettings();
+    const { settings, problems } = loaded;
     const verdicts = [
       ...show('Node.js', checkNodeVersion()),
-      ...show('Settings', checkSettings(settings, problems)),
+      ...show('Settings', [...checkSettings(settings, problems), ...unreadEnvFiles(loaded).map(warning)]),
       ...show('Store', await checkStore(settings)),
       ...show('Dependencies', checkDependencies(settings.appRoot)),
     ];

@@ -1,5 +1,14 @@
-import { constants, copyFileSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import {
+  chmodSync,
+  constants,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+} from 'node:fs';
+import { join, sep } from 'node:path';
 import { parseArgs } from 'node:util';
 import { type Command, UsageError } from '../command.ts';
 import { PRODUCT_ROOT } from '../product.ts';
@@ -7,7 +16,9 @@ import { PRODUCT_ROOT } from '../product.ts';
 const COMPOSE_FILE = 'docker-compose.yml';
 /** Compose takes one of these before ours. */
 const PREFERRED_COMPOSE_FILES = ['compose.yaml', 'compose.yml'];
-const STACK = [COMPOSE_FILE, 'grafana/provisioning', 'grafana/dashboards'];
+/** Grafana reads these as a user of its own, so they must be open to all, whatever the umask. */
+const MOUNTED = ['grafana/provisioning', 'grafana/dashboards'];
+const STACK = [COMPOSE_FILE, ...MOUNTED];
 
 export const init: Command = {
   name: 'init',
@@ -22,7 +33,13 @@ A file that exists is kept as it is.`,
     if (extra.length > 0) throw new UsageError('init takes one folder at most.');
     for (const file of STACK.flatMap(filesUnder)) {
       const target = join(folder, file);
-      console.log(`${copyIfAbsent(join(PRODUCT_ROOT, file), target) ? 'created' : 'kept   '} ${target}`);
+      console.log(`${copyIfAbsent(file, folder) ? 'created' : 'kept   '} ${target}`);
+    }
+    if (!MOUNTED.every((path) => isReadableByAll(join(folder, path)))) {
+      const paths = MOUNTED.map((path) => join(folder, path)).join(' ');
+      console.log(
+        `\nGrafana runs as a user of its own, who cannot read some kept files. Run: chmod -R a+rX ${paths}`,
+      );
     }
     console.log(`\n${nextStep(join(folder, COMPOSE_FILE))}`);
     return 0;
@@ -35,11 +52,29 @@ function filesUnder(path: string): string[] {
   return readdirSync(source).flatMap((name) => filesUnder(join(path, name)));
 }
 
-function copyIfAbsent(source: string, target: string): boolean {
+function isReadableByAll(path: string): boolean {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return !stats || (stats.mode & 0o004) !== 0;
+  if (process.platform === 'win32') return true;
+  return (
+    (stats.mode & 0o005) === 0o005 && readdirSync(path).every((name) => isReadableByAll(join(path, name)))
+  );
+}
+
+function copyIfAbsent(file: string, folder: string): boolean {
+  const target = join(folder, file);
   if (existsSync(target)) return false;
   try {
-    mkdirSync(dirname(target), { recursive: true });
-    copyFileSync(source, target, constants.COPYFILE_EXCL);
+    mkdirSync(folder, { recursive: true });
+    let parent = folder;
+    for (const name of file.split(sep).slice(0, -1)) {
+      parent = join(parent, name);
+      if (existsSync(parent)) continue;
+      mkdirSync(parent);
+      chmodSync(parent, 0o755);
+    }
+    copyFileSync(join(PRODUCT_ROOT, file), target, constants.COPYFILE_EXCL);
+    chmodSync(target, 0o644);
     return true;
   } catch (error) {
     const cause = error instanceof Error && 'code' in error ? error.code : error;

@@ -1,10 +1,12 @@
 import { parseArgs } from 'node:util';
-import { loadSettings, openReader } from '@acme/agent';
+import { openReader } from '@acme/agent';
 import { printable, printableJson } from '@acme/core';
 import { type Command, UsageError } from '../command.ts';
+import { unreadEnvFiles } from '../env-file/unread.ts';
 import { isEmpty, loadReport } from '../report/load-report.ts';
 import { parseSince } from '../report/parse-since.ts';
 import { reportText } from '../report/report-text.ts';
+import { settingsForCommand } from '../settings.ts';
 
 /** The newest points of a host whose clock runs ahead of ours still count. */
 const CLOCK_SKEW_MS = 60_000;
@@ -37,24 +39,23 @@ Options:
       throw new UsageError(`--limit cannot be "${limit}". Give a number from 1.`);
     const nowMs = Date.now();
     const { fromMs, phrase } = parseSince(since, nowMs);
-    const { settings, problems } = loadSettings();
-    for (const problem of problems) console.error(`acme-otel: ${printable(problem)}`);
+    const loaded = settingsForCommand();
 
-    const reader = openReader(settings);
+    const reader = openReader(loaded.settings);
     const range = { fromMs, toMs: nowMs + CLOCK_SKEW_MS };
     const data = await loadReport(reader, { range, service, env }).finally(() => reader.close());
     const filters = [service && `for ${service} `, env && `in ${env} `].filter(Boolean).join('');
     const scope = printable(`${filters}${phrase}, according to ${reader.description}`);
 
     if (json) console.log(printableJson(data));
-    if (isEmpty(data)) (json ? console.error : console.log)(noDataText(scope));
+    if (isEmpty(data)) (json ? console.error : console.log)(noDataText(scope, unreadEnvFiles(loaded)));
     else if (!json) console.log(`Activity ${scope}\n\n${reportText(data, Number(limit))}`);
     return 0;
   },
 };
 
-function noDataText(scope: string): string {
-  return `No data ${scope}.
+function noDataText(scope: string, hints: readonly string[]): string {
+  return `${[`No data ${scope}.`, ...hints.map((hint) => printable(hint))].join('\n')}
 Start your app with \`node --require @acme/otel-register app.js\` and send it some requests.
 If you have, look further back with --since 7d, or run \`acme-otel doctor\` in the app's folder with its settings.`;
 }

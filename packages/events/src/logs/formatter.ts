@@ -5,8 +5,8 @@ export interface FormatOptions {
   prefix?: string | undefined;
 }
 
-/** Makes a log entry: a line, several lines, or an object for a structured logger. */
+/** Makes a log entry: a line, several lines, or an object for a structured logger. Nothing skips the entry. */
 export type Formatter<Event extends AnyEvent = AnyEvent> = (
   event: Event,
   options: FormatOptions,
-) => string | readonly string[] | object;
+) => string | readonly string[] | object | false | null | undefined;

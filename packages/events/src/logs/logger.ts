@@ -73,6 +73,7 @@ export function logEvent<Event extends AnyEvent>(
   options: FormatOptions = {},
 ): unknown {
   const entry = formatter(event, options);
+  if (!entry || (Array.isArray(entry) && entry.length === 0)) return undefined;
   const isSafe = formatter === formatText || formatter === formatLogstash;
   return isSafe ? writeText(logger, String(entry)) : logEntry(logger, entry);
 }
