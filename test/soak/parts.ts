@@ -1,10 +1,10 @@
 import type { App } from '../support/app.ts';
-import type { Influx } from '../support/influx.ts';
 import { load, QUERIES_IN_REQUEST, routePath } from './load.ts';
+import type { SoakedStore } from './stores.ts';
 
 interface Rig {
   app: App;
-  influx: Influx;
+  store: SoakedStore;
   /** Notes the app's memory after a full collection. */
   measure(): Promise<void>;
 }
@@ -36,15 +36,13 @@ async function once({ app, measure }: Rig, path: string): Promise<void> {
 
 export const PARTS: Record<string, Part> = {
   outages: {
-    title: '500,000 requests, InfluxDB killed for half of them',
+    title: '500,000 requests, with any InfluxDB killed for half of them',
     requests: 500_000,
     queries: 500_000 * QUERIES_IN_REQUEST,
     run: (rig) =>
-      inSteps(rig, async (index) => {
-        const isDown = index % 2 === 1;
-        if (isDown) await rig.influx.kill();
-        await load(rig.app, 50_000, routePath);
-        if (isDown) await rig.influx.restart();
+      inSteps(rig, (index) => {
+        const step = () => load(rig.app, 50_000, routePath);
+        return index % 2 === 1 ? rig.store.whileDown(step) : step();
       }),
   },
   queries: {

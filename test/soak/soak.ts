@@ -1,40 +1,38 @@
 // Shows that memory stays flat and counts stay exact under long and extreme loads.
-// Run with: npm run soak [-- --only outages,urls]
-import { rmSync } from 'node:fs';
+// Run with: npm run soak [-- --only outages,urls --store embedded]
 import { parseArgs } from 'node:util';
+import { namesIn, useRunDirectory } from '../bench/overhead/run.ts';
 import { startApp } from '../support/app.ts';
-import { startInflux } from '../support/influx.ts';
-import { tempDirectory } from '../support/temp-directory.ts';
 import { waitFor } from '../support/wait-for.ts';
 import { APP } from './load.ts';
 import { PARTS, type Part } from './parts.ts';
+import { type SoakedStore, STORES } from './stores.ts';
 
 const HEAP_CAP_MB = 256;
 /** Over 500,000 requests, this is 17 bytes for each. */
 const MAX_GROWTH_MB = 8;
 const DEADLINE_MS = 30 * 60_000;
 
-const { values } = parseArgs({ options: { only: { type: 'string', default: Object.keys(PARTS).join() } } });
-const names = values.only.split(',');
-if (names.some((name) => !Object.hasOwn(PARTS, name))) {
-  console.error(`--only takes ${Object.keys(PARTS).join(', ')}.`);
-  process.exit(2);
-}
+const { values } = parseArgs({
+  options: {
+    only: { type: 'string', default: Object.keys(PARTS).join() },
+    store: { type: 'string', default: 'influxdb' },
+  },
+});
+const names = namesIn('--only', values.only, Object.keys(PARTS));
+const storeNames = namesIn('--store', values.store, Object.keys(STORES));
 
-const directory = tempDirectory('soak');
-process.env.TEST_RUN_DIRECTORY = directory;
-process.on('exit', () => rmSync(directory, { recursive: true, force: true, maxRetries: 3 }));
+useRunDirectory();
 setTimeout(() => {
   console.error(`The soak did not end within ${DEADLINE_MS / 60_000} minutes.`);
   process.exit(1);
 }, DEADLINE_MS).unref();
 
 /** Prints the part's figures, and returns whether it passed. */
-async function soak(part: Part): Promise<boolean> {
-  const influx = await startInflux({ private: true });
+async function soak(part: Part, store: SoakedStore): Promise<boolean> {
   const app = await startApp(APP, {
     nodeArgs: [`--max-old-space-size=${HEAP_CAP_MB}`, '--expose-gc'],
-    env: { ...influx.env, ACME_OTEL_INTERVAL_MS: '1000' },
+    env: { ...store.env, ACME_OTEL_INTERVAL_MS: '1000' },
   });
   try {
     const readingsMb: number[] = [];
@@ -43,15 +41,13 @@ async function soak(part: Part): Promise<boolean> {
       const { heapMb, buffersMb } = await response.json();
       readingsMb.push(heapMb + buffersMb);
     };
-    await part.run({ app, influx, measure });
+    await part.run({ app, store, measure });
 
-    const sum = async (field: string, from: string): Promise<number> =>
-      Number((await influx.query(`SELECT sum(${field}) FROM ${from}`))[0]?.sum ?? 0);
     const stored = async () => ({
-      requests: await sum('count', `requests WHERE location != 'GET /memory'`),
+      requests: await store.sum('requests', 'count', 'GET /memory'),
       // The app makes its tables in the background.
-      queries: await sum('count', `sql_queries WHERE location != 'background'`),
-      dropped: await sum('points_dropped', 'runtime'),
+      queries: await store.sum('sql_queries', 'count', 'background'),
+      dropped: await store.sum('runtime', 'points_dropped'),
     });
     const isExact = ({ requests, queries, dropped }: Awaited<ReturnType<typeof stored>>): boolean =>
       requests === part.requests && queries === part.queries && dropped === 0;
@@ -69,9 +65,11 @@ async function soak(part: Part): Promise<boolean> {
     return passed;
   } finally {
     await app.stop('SIGKILL');
-    await influx.stop();
+    await store.stop();
   }
 }
 
-console.log(`Node ${process.versions.node}, heap capped at ${HEAP_CAP_MB} MB.`);
-for (const name of names) if (!(await soak(PARTS[name]))) process.exitCode = 1;
+for (const store of storeNames) {
+  console.log(`Node ${process.versions.node}, heap capped at ${HEAP_CAP_MB} MB, store: ${store}.`);
+  for (const name of names) if (!(await soak(PARTS[name], await STORES[store]()))) process.exitCode = 1;
+}
