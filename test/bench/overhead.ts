@@ -44,6 +44,7 @@ await client.query(`
   CREATE TABLE authors AS SELECT id, 'Author ' || id AS name FROM generate_series(1, 100) id;
   CREATE TABLE books AS SELECT id, 'Book ' || id AS title, id AS author_id FROM generate_series(1, 100) id;
   CREATE TABLE reviews AS SELECT id AS book_id, id % 5 AS stars FROM generate_series(1, 100) id;
+  CREATE TABLE letters AS SELECT id, ${[...'abcdefghij'].map((name) => `id AS ${name}`)} FROM generate_series(1, 100) id;
   CREATE TABLE stock AS SELECT id AS book_id, id AS copies FROM generate_series(1, 100) id`);
 await client.end();
 

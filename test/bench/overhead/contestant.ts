@@ -14,14 +14,14 @@ import type { Work } from './works.ts';
 export interface Rig extends Surroundings {
   node: NodeBinary;
   databaseUrl: string;
-  /** Divides the durations of the parts that go by the clock. */
+  /** Divides durations and the requests of a round. */
   shorten: number;
   profile: boolean;
 }
 
 export type Round = Record<'cpuMicros' | 'perSecond' | 'p99Ms' | 'rssMb' | 'bytes' | 'stallMs', number>;
 
-const CONNECTIONS = 10;
+export const CONNECTIONS = 10;
 
 /** One process of the app, under one set-up. */
 export class Contestant {

@@ -1,6 +1,6 @@
 // The parts that follow a process from its start, while its code is cold.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Contestant, type Rig } from './contestant.ts';
+import { CONNECTIONS, Contestant, type Rig } from './contestant.ts';
 import { atMost, printTable, shown, type Verdict } from './figures.ts';
 import { OURS, type SetUpName, STOCK, withSecondBuild } from './set-ups.ts';
 import { FIVE } from './works.ts';
@@ -114,7 +114,7 @@ export async function early(rig: Rig): Promise<Verdict[]> {
       const elapsedMs = await field[place].takeTurn(own.amount);
       field[place].suspend(true);
       own.loadedMs += elapsedMs;
-      own.amount = Math.ceil((own.amount * TURN_MS) / rig.shorten / elapsedMs / 10) * 10;
+      own.amount = Math.ceil((own.amount * TURN_MS) / rig.shorten / elapsedMs / CONNECTIONS) * CONNECTIONS;
     }
     for (const each of field) each.suspend(false);
   }

@@ -1,4 +1,4 @@
-import { Contestant, type Rig, type Round, runRound } from './contestant.ts';
+import { CONNECTIONS, Contestant, type Rig, type Round, runRound } from './contestant.ts';
 import { atMost, median, printTable, shown, spread, type Verdict } from './figures.ts';
 import { early, idle, paced } from './ordinary-traffic.ts';
 import { OURS, SECOND_BUILD, type SetUpName, STOCK, withSecondBuild } from './set-ups.ts';
@@ -10,7 +10,9 @@ const WARM_UP_ROUNDS = 3;
 
 const figure = (contestant: Contestant, name: keyof Round) => contestant.rounds.map((round) => round[name]);
 
-async function enter(work: Work, names: readonly SetUpName[], rig: Rig): Promise<Contestant[]> {
+async function enter(whole: Work, names: readonly SetUpName[], rig: Rig): Promise<Contestant[]> {
+  const inTurn = Math.ceil(whole.requests / whole.turns / rig.shorten / CONNECTIONS) * CONNECTIONS;
+  const work = { ...whole, requests: inTurn * whole.turns };
   const field: Contestant[] = [];
   for (const name of names) field.push(await Contestant.start(name, work, rig));
   for (const each of field) await each.takeTurn(work.requests * WARM_UP_ROUNDS, { flush: true });

@@ -30,11 +30,12 @@ const works = {
       return found.length;
     });
   },
-  /** Each route runs five queries of its own. */
+  /** Each route runs five queries of its own. They differ in their columns, as mere aliases would be folded. */
   wide() {
+    const columnsOf = (number) => [...String(number).padStart(4, '0')].map((digit) => 'abcdefghij'[digit]);
     for (let route = 0; route < Number(process.env.ROUTES); route++) {
-      const texts = [1, 2, 3, 4, 5].map(
-        (n) => `SELECT title AS title_${route}_${n} FROM books WHERE id = $1`,
+      const texts = [0, 1, 2, 3, 4].map(
+        (n) => `SELECT ${columnsOf(route * 5 + n)} FROM letters WHERE id = $1`,
       );
       app.get(`/${route}/:id`, async ({ params: { id } }) => {
         const found = [];
