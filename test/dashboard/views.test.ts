@@ -32,6 +32,9 @@ describe.each(STORES)('from $name', ({ open }) => {
     });
     expect(charts.timeSplit).toEqual({
       database: everyMinute(8.2),
+      poolWait: everyMinute(0),
+      http: everyMinute(0),
+      cache: everyMinute(0),
       views: everyMinute(2),
       rest: everyMinute(8.8),
     });

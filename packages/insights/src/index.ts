@@ -1,8 +1,9 @@
-export type { ErrorRow } from './errors.ts';
-export { type FindingRow, type FindingsView, loadFindings } from './findings.ts';
+export { type ErrorRow, loadErrors } from './errors.ts';
+export { type FindingRow, loadFindings } from './findings.ts';
+export type { FindingsView } from './findings-view.ts';
 export { type JobCharts, type JobRow, loadJobs } from './jobs.ts';
 export type { LatencyBand, PercentileSeries } from './latency.ts';
-export type { JobsView, OperationRow } from './operations.ts';
+export { type JobsView, loadOperations, type OperationRow } from './operations.ts';
 export type { OverviewView, Traffic } from './overview.ts';
 export { loadQueries, type QueriesView, type QueryRow } from './queries.ts';
 export type { QueryView } from './query.ts';

@@ -9,10 +9,11 @@ import {
   type Timing,
   timingOf,
 } from './statistics.ts';
+import { WAIT_FIELDS, type Waits, waitsOf } from './time-split.ts';
 import { readSteps, type Series, type Timeline } from './timeline.ts';
 import { locationTags, type ViewQuery } from './view-query.ts';
 
-export interface JobRow extends Timing, Percentiles {
+export interface JobRow extends Timing, Percentiles, Waits {
   /** The job's name. */
   location: string;
   queue: string;
@@ -34,7 +35,7 @@ export async function loadJobs(reader: StoreReader, query: ViewQuery): Promise<J
   const rows = await reader.rollups({
     measurement: 'jobs',
     range: query.range,
-    fields: [...TIMING_FIELDS, 'errors', 'db_ms', 'query_count', ...BUCKET_FIELDS],
+    fields: [...TIMING_FIELDS, 'errors', 'db_ms', 'query_count', ...WAIT_FIELDS, ...BUCKET_FIELDS],
     where: locationTags(query),
     groupBy: ['location', 'queue'],
   });
@@ -47,6 +48,7 @@ export async function loadJobs(reader: StoreReader, query: ViewQuery): Promise<J
       errors: fields.errors,
       errorRate: ratio(fields.errors, fields.count),
       dbMs: fields.db_ms,
+      ...waitsOf(fields),
       queryCount: fields.query_count,
     }))
     .sort(byTotalTime);

@@ -9,6 +9,7 @@ export interface OperationRow extends Timing {
   kind: string;
   operation: string;
   location: string;
+  callSite: string;
   errors: number;
   hits: number;
   misses: number;
@@ -30,7 +31,7 @@ export async function loadOperations(reader: StoreReader, query: ViewQuery): Pro
   const rows = await reader.rollups({
     measurement: 'operations',
     range: query.range,
-    fields: [...TIMING_FIELDS, 'errors', 'hits', 'misses'],
+    fields: [...TIMING_FIELDS, 'errors', 'hits', 'misses', 'call_site'],
     where: locationTags(query),
     groupBy: ['kind', 'operation', 'location'],
   });
@@ -39,6 +40,7 @@ export async function loadOperations(reader: StoreReader, query: ViewQuery): Pro
       kind: tags.kind,
       operation: tags.operation,
       location: tags.location,
+      callSite: fields.call_site,
       ...timingOf(fields),
       errors: fields.errors,
       hits: fields.hits,

@@ -9,25 +9,29 @@ import {
   type Timing,
   timingOf,
 } from './statistics.ts';
+import { mapTimeParts, splitTime, type TimeSplit, WAIT_FIELDS, type Waits, waitsOf } from './time-split.ts';
 import { readSteps, type Series, type Timeline } from './timeline.ts';
 import { locationTags, sourceTags, type ViewQuery } from './view-query.ts';
 
-type RequestFields = FieldsOf<'requests'>;
+type RequestFields = Required<FieldsOf<'requests'>>;
 
 const FIELDS = [
   ...TIMING_FIELDS,
   ...(['db_ms', 'view_ms', 'query_count', 'aborted', 'streams'] as const),
-  ...(['status_2xx', 'status_3xx', 'status_4xx', 'status_5xx'] as const),
+  ...(['status_2xx', 'status_3xx', 'status_4xx', 'status_5xx', 'status.failed_below_500'] as const),
+  ...WAIT_FIELDS,
   ...BUCKET_FIELDS,
 ];
 
 const NO_REQUESTS: RequestFields = {
   ...{ count: 0, sum_ms: 0, max_ms: 0, db_ms: 0, view_ms: 0, query_count: 0, aborted: 0, streams: 0 },
-  ...{ status_2xx: 0, status_3xx: 0, status_4xx: 0, status_5xx: 0 },
+  ...{ status_2xx: 0, status_3xx: 0, status_4xx: 0, status_5xx: 0, 'status.failed_below_500': 0 },
+  ...{ 'time.pool_wait_ms': 0, 'time.http_ms': 0, 'time.cache_ms': 0 },
 };
 
-/** Totals of some requests. An error is a 5xx response, and rates run from 0 to 1. */
-export interface RequestSummary extends Timing, Percentiles {
+/** Totals of some requests. Rates run from 0 to 1. */
+export interface RequestSummary extends Timing, Percentiles, Waits {
+  /** 5xx responses, and requests that failed under a lower status, as GraphQL's do. */
   errors: number;
   errorRate: number | null;
   dbMs: number;
@@ -49,17 +53,22 @@ export interface RequestCharts {
   percentiles: PercentileSeries;
   heatmap: LatencyBand[];
   /** Milliseconds of the mean request. */
-  timeSplit: Record<'database' | 'views' | 'rest', Series>;
+  timeSplit: TimeSplit<Series>;
+}
+
+function errorsOf(fields: RequestFields): number {
+  return fields.status_5xx + fields['status.failed_below_500'];
 }
 
 function summarize(fields: RequestFields): RequestSummary {
   return {
     ...timingOf(fields),
     ...percentilesOf(fields),
-    errors: fields.status_5xx,
-    errorRate: ratio(fields.status_5xx, fields.count),
+    errors: errorsOf(fields),
+    errorRate: ratio(errorsOf(fields), fields.count),
     dbMs: fields.db_ms,
     viewMs: fields.view_ms,
+    ...waitsOf(fields),
     queryCount: fields.query_count,
     queriesPerRequest: ratio(fields.query_count, fields.count),
     aborted: fields.aborted,
@@ -122,16 +131,19 @@ export async function loadRequestCharts(
       '5xx': steps.rate((fields) => fields.status_5xx),
       aborted: steps.rate((fields) => fields.aborted),
     },
-    errorRate: steps.level((fields) => ratio(fields.status_5xx, fields.count)),
+    errorRate: steps.level((fields) => ratio(errorsOf(fields), fields.count)),
     percentiles: percentileSeries(steps),
     heatmap: latencyBands(steps),
-    timeSplit: {
-      database: steps.level((fields) => ratio(fields.db_ms, fields.count)),
-      views: steps.level((fields) => ratio(fields.view_ms, fields.count)),
-      // A query that runs inside a view is in both of the others.
-      rest: steps.level(({ sum_ms, db_ms, view_ms, count }) =>
-        ratio(Math.max(0, sum_ms - db_ms - view_ms), count),
-      ),
-    },
+    timeSplit: mapTimeParts((part) =>
+      steps.level((fields) => {
+        const times = {
+          totalMs: fields.sum_ms,
+          dbMs: fields.db_ms,
+          viewMs: fields.view_ms,
+          ...waitsOf(fields),
+        };
+        return ratio(splitTime(times)[part], fields.count);
+      }),
+    ),
   };
 }

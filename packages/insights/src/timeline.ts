@@ -84,8 +84,8 @@ export async function readSteps<M extends Measurement, F extends FieldOf<M>>(
   reader: StoreReader,
   timeline: Timeline,
   query: Pick<RollupQuery<M, F, never>, 'measurement' | 'fields' | 'where'>,
-): Promise<Steps<Pick<FieldsOf<M>, F>>> {
-  type Fields = Pick<FieldsOf<M>, F>;
+): Promise<Steps<Required<Pick<FieldsOf<M>, F>>>> {
+  type Fields = Required<Pick<FieldsOf<M>, F>>;
   const { stepMs, timesMs, settledMs } = timeline;
   const whole = rangeOf(timeline);
   const read = async (fromMs: number, toMs: number): Promise<Map<number, Fields>> => {

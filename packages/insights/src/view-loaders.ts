@@ -1,4 +1,4 @@
-import { loadFindingsView } from './findings.ts';
+import { loadFindingsView } from './findings-view.ts';
 import { loadJobsView } from './operations.ts';
 import { loadOverviewView } from './overview.ts';
 import { loadQueriesView } from './queries.ts';

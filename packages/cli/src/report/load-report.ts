@@ -1,11 +1,15 @@
 import {
+  type ErrorRow,
   type FindingRow,
   type JobRow,
+  loadErrors,
   loadFindings,
   loadJobs,
+  loadOperations,
   loadQueries,
   loadRequestSummary,
   loadRoutes,
+  type OperationRow,
   type QueryRow,
   type RequestSummary,
   type RouteRow,
@@ -13,27 +17,31 @@ import {
 } from '@acme/insights';
 import type { StoreReader } from '@acme/schema';
 
-/** Each list is ranked by total time. */
+/** Each list is ranked by total time, and errors by their count. */
 export interface Report {
   findings: FindingRow[];
   requests: RequestSummary;
   routes: RouteRow[];
   queries: QueryRow[];
   jobs: JobRow[];
+  errors: ErrorRow[];
+  operations: OperationRow[];
 }
 
 /** Reads through the dashboard's loaders, so that both show the same numbers. */
 export async function loadReport(reader: StoreReader, query: ViewQuery): Promise<Report> {
-  const [findings, requests, routes, queries, jobs] = await Promise.all([
+  const [findings, requests, routes, queries, jobs, errors, operations] = await Promise.all([
     loadFindings(reader, query),
     loadRequestSummary(reader, query),
     loadRoutes(reader, query),
     loadQueries(reader, query),
     loadJobs(reader, query),
+    loadErrors(reader, query),
+    loadOperations(reader, query),
   ]);
-  return { findings, requests, routes, queries, jobs };
+  return { findings, requests, routes, queries, jobs, errors, operations };
 }
 
-export function isEmpty({ findings, requests, routes, queries, jobs }: Report): boolean {
-  return requests.count + findings.length + routes.length + queries.length + jobs.length === 0;
+export function isEmpty({ requests, ...lists }: Report): boolean {
+  return requests.count === 0 && Object.values(lists).every((rows) => rows.length === 0);
 }
