@@ -52,6 +52,15 @@ describe('without passwords', () => {
     },
   );
 
+  test('a 2.x token that can only write is named, and not taken for an empty bucket', async () => {
+    const front = await rig({ generation: 2 });
+    const hidden = { status: 200, body: { results: [{ error: 'database not found: otel' }] } };
+    front.fault = ({ path }) => (path === '/query' ? hidden : undefined);
+    const says = /^INFLUX_TOKEN can write .* but not read it/;
+    await expect(checkInflux(front.connection)).rejects.toThrow(says);
+    await expect(createInfluxReader(front.connection).rollups(COUNT)).rejects.toThrow(says);
+  });
+
   test('a 1.x bucket can name a retention policy', async () => {
     const front = await rig();
     const { bucket } = front.connection;

@@ -56,6 +56,15 @@ test('points are stored without a flush, in files that only their owner can read
   expect(await checkSqlite(directory)).toMatch(/store\.db \(format 2, [\d.]+ MB\)/);
 });
 
+test('points are stored although the app fakes its timers, and none of ours shows among them', async () => {
+  const { reader, writer } = embedded();
+  vi.useFakeTimers();
+  writer.write(requests(300));
+  const timers = vi.getTimerCount();
+  await writer.flush(60_000).finally(() => vi.useRealTimers());
+  expect([timers, await countRequests(reader)]).toEqual([0, 300]);
+});
+
 test('a store that was copied in with wide permissions is made private', async () => {
   const { directory, file, store } = embedded({ directory: folderWith(await storeImage(1)) });
   chmodSync(file, 0o644);

@@ -1,7 +1,9 @@
 import { chmodSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { checkSqlite } from '@acme/exporter-sqlite';
 import { expect, onTestFinished, test } from 'vitest';
 import { type Child, startChild } from '../support/child.ts';
+import { NODES } from '../support/nodes.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
 import { waitFor } from '../support/wait-for.ts';
 import { useScript } from './bundle.ts';
@@ -55,6 +57,27 @@ test('processes that all meet a damaged store set it aside once and lose nothing
   expect(filesIn(directory, /damaged/)).toHaveLength(1);
   expect(await countRequests(reader)).toBe(4 * 5 * 50 + 1);
 });
+
+test.each(NODES.filter(({ major }) => major >= 22))(
+  "writers on the SQLite of $name share a store with libsql's, from a damaged start",
+  async ({ path }) => {
+    const { directory, file, reader, store } = embedded({ directory: tempDirectory() });
+    writeFileSync(file, 'not a database\n'.repeat(500));
+    const env = { START_AT_MS: String(Date.now() + 1000) };
+    const args = [
+      '--require',
+      join(import.meta.dirname, 'fixtures/no-libsql-build.cjs'),
+      script(),
+      directory,
+      '40',
+      '2',
+    ];
+    const reports = await reportsOf(startChild(path, args, { env }), startWriter(directory, 40, 1, env));
+    await store(requests(1));
+    expect(reports.map((report) => report.pointsDropped)).toEqual([0, 0, 0]);
+    expect(await countRequests(reader)).toBe(3 * 40 * 50 + 1);
+  },
+);
 
 test('a writer killed in mid-write leaves a sound store', async () => {
   const { directory, reader, store, messages } = embedded();

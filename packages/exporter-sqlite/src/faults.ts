@@ -36,6 +36,7 @@ export function faultKindOf(error: unknown): FaultKind {
 }
 
 export function causeOf(error: unknown): string {
+  if (hasCode(error, 'ERR_ACCESS_DENIED')) return "Node's permission model forbids it";
   const [firstLine = ''] = (error instanceof Error ? error.message : String(error)).split('\n');
   return firstLine.startsWith('ConnectionFailed') ? 'the file cannot be opened' : firstLine;
 }

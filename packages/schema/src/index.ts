@@ -1,4 +1,5 @@
 export { joinCallers, MAX_CALLERS, splitCallers } from './callers.ts';
+export { after, type Cancel, monotonicMs, sleep } from './clock.ts';
 export { prepareDataDirectory } from './data-directory.ts';
 export { BUCKET_BOUNDS_MS, BUCKET_FIELDS, type BucketField, bucketIndex, percentileMs } from './histogram.ts';
 export {
@@ -19,7 +20,7 @@ export {
   UNMATCHED,
   VERSION_TAG,
 } from './measurements.ts';
-export { adviceOnLoading, adviceOnWriting } from './restrictions.ts';
+export { adviceOnLoading, adviceOnWriting, missingFlags } from './restrictions.ts';
 export {
   type Point,
   type RollupQuery,

@@ -13,7 +13,7 @@ function detailsOf(error: unknown): Readonly<Record<string, unknown>> {
 }
 
 /** The flags that Node's permission model needs for the data directory, and has not got. */
-function missingFlags(directory: string): string[] {
+export function missingFlags(directory: string): string[] {
   const inside = resolve(directory) + sep;
   return ['read', 'write']
     .filter((access) => process.permission?.has(`fs.${access}`, `${inside}file`) === false)

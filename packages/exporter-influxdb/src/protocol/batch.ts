@@ -1,5 +1,4 @@
-import { randomBytes } from 'node:crypto';
-import { MEASUREMENTS, type MeasurementDefinition, type Point } from '@acme/schema';
+import { MEASUREMENTS, type MeasurementDefinition, type Point, uniqueId } from '@acme/schema';
 import { encodeLine } from './line.ts';
 
 /** Small enough to join, copy or split in about a millisecond, and far below any server's body limit. */
@@ -58,8 +57,6 @@ export class Batcher {
     const { lines } = this.#open[tier];
     if (lines.length === 0) return;
     this.#open[tier] = { lines: [], length: 0 };
-    // Random, since process ids repeat across containers and worker threads.
-    const id = randomBytes(8).toString('hex');
-    this.#onBatch({ id, tier, points: lines.length, body: Buffer.from(`${lines.join('\n')}\n`) });
+    this.#onBatch({ id: uniqueId(), tier, points: lines.length, body: Buffer.from(`${lines.join('\n')}\n`) });
   }
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { shortHash } from './short-hash.ts';
 
 // Line protocol has no escape for a line break, and servers disagree about a backslash in a tag that
 // comes before a separator, another backslash or the end. Those are stored as visible stand-ins.
@@ -28,7 +28,7 @@ function cut(text: string, length: number): string {
 export function storedTag(text: string): string {
   if (text.length <= MAX_TAG_LENGTH) return text.replace(AWKWARD_IN_TAG, standIn);
   // The hash keeps two long values apart, so that their points do not overwrite each other.
-  const ending = `…${createHash('sha256').update(text).digest('hex').slice(0, 12)}`;
+  const ending = `…${shortHash(text)}`;
   return storedTag(cut(text, MAX_TAG_LENGTH - ending.length) + ending);
 }
 

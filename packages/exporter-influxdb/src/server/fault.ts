@@ -63,6 +63,15 @@ export function faultOf(answer: Answer, connection: InfluxConnection, generation
   const { status } = answer;
   if (status === 0) {
     const reason = quotable(answer.body, connection);
+    if (answer.advice) {
+      return new Fault('unavailable', `The InfluxDB client cannot be loaded (${reason}). ${answer.advice}.`);
+    }
+    if (reason === 'ERR_ACCESS_DENIED') {
+      return new Fault(
+        'unavailable',
+        `This process may not connect to InfluxDB at ${url}. Start Node with --allow-net.`,
+      );
+    }
     const advice = /CERT|SELF_SIGNED|SIGNATURE/.test(reason)
       ? 'Check INFLUX_URL, or name a private certificate authority in NODE_EXTRA_CA_CERTS.'
       : 'Check INFLUX_URL and that the server is running.';

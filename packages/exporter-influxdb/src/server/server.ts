@@ -76,7 +76,10 @@ export class Server {
     const results = member(parseJson(answer.body), 'results');
     const [result] = list(results);
     const error = member(result, 'error') ?? serverMessage(answer);
-    if (typeof error === 'string' && NO_DATABASE.test(error)) return [];
+    if (typeof error === 'string' && NO_DATABASE.test(error)) {
+      if (generation === 2) await this.#refuseIfHidden();
+      return [];
+    }
     if (typeof error === 'string' && [200, 400].includes(answer.status)) throw this.#queryFault(error);
     if (answer.status !== 200 || !Array.isArray(results)) throw this.fault(answer, generation);
     const series = list(member(result, 'series'));
@@ -94,6 +97,24 @@ export class Server {
     const names = [this.connection.bucket, databaseOf(this.connection).db];
     const series = await this.query({ text: 'SHOW DATABASES' });
     return series.some(({ rows }) => rows.some(([name]) => names.includes(String(name))));
+  }
+
+  /** Whether the bucket exists, found with a write of no points: that also tries the credentials and the org. */
+  async tryWriting(): Promise<boolean> {
+    const { answer, generation } = await this.write('');
+    if (answer.status === 204) return true;
+    const fault = this.fault(answer, generation);
+    if (fault.kind === 'bucket' && generation === 1) return false;
+    if (answer.status === 400 && fault.kind === 'url' && serverMessage(answer) !== undefined) return true;
+    throw fault;
+  }
+
+  /** 2.x says "not found" also of a bucket that the token may only write, or that InfluxQL has no name for. */
+  async #refuseIfHidden(): Promise<void> {
+    if (!(await this.tryWriting().catch(() => false))) return;
+    const { url, bucket } = this.connection;
+    const text = `INFLUX_TOKEN can write "${bucket}" at ${url} but not read it. Give the token read access, or map a database of that name to the bucket (influx v1 dbrp create).`;
+    throw new Fault('credentials', text);
   }
 
   #queryFault(reason: string): Fault {

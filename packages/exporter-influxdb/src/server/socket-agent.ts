@@ -1,7 +1,7 @@
 import type { Agent } from 'node:http';
-import { createRequire } from 'node:module';
 import { isIP, Socket } from 'node:net';
-import { after, type Cancel } from '../clock.ts';
+import { after, type Cancel } from '@acme/schema';
+import { unmockedConnection } from './unmocked.ts';
 
 /** Node lets a socket that is connecting hold the process even when unref'd, so that wait is short. */
 const CONNECT_TIMEOUT_MS = 1000;
@@ -17,9 +17,8 @@ export interface SocketAgent {
 
 /** An agent with a connection per request. In the `background`, its sockets let the process end. */
 export function createSocketAgent(protocol: string, background: boolean): SocketAgent {
-  const http: { Agent: typeof Agent } = createRequire(import.meta.url)(
-    protocol === 'https:' ? 'node:https' : 'node:http',
-  );
+  const http =
+    protocol === 'https:' ? process.getBuiltinModule('node:https') : process.getBuiltinModule('node:http');
   const agent = new http.Agent({ keepAlive: false });
   const sockets = new Set<Socket>();
   let timeouts = 0;
@@ -49,14 +48,12 @@ export function createSocketAgent(protocol: string, background: boolean): Socket
     });
   }
 
-  if (background) {
-    const connect = agent.createConnection.bind(agent);
-    agent.createConnection = (...parameters) => {
-      const socket = connect(...parameters);
-      if (socket instanceof Socket) watch(socket, parameters[0].host ?? '');
-      return socket;
-    };
-  }
+  const connect = agent.createConnection.bind(agent);
+  agent.createConnection = (...parameters) => {
+    const socket = unmockedConnection(() => connect(...parameters));
+    if (background && socket instanceof Socket) watch(socket, parameters[0].host ?? '');
+    return socket;
+  };
 
   return {
     agent,

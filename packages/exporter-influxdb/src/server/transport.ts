@@ -1,9 +1,10 @@
 import { createRequire } from 'node:module';
+import { adviceOnLoading, after } from '@acme/schema';
 import type * as Client from '@influxdata/influxdb-client';
 import { context, createContextKey, ROOT_CONTEXT } from '@opentelemetry/api';
-import { after } from '../clock.ts';
 import { errorCode } from '../error-code.ts';
 import { createSocketAgent, type SocketAgent } from './socket-agent.ts';
+import { unmockedRequest } from './unmocked.ts';
 
 const GZIP_ABOVE_BYTES = 1000;
 const MAX_ANSWER_BYTES = 256 * 2 ** 20;
@@ -26,6 +27,8 @@ export interface Answer {
   readonly status: number;
   readonly headers: Client.Headers;
   readonly body: string;
+  /** What to do, when it was this process's own restrictions that kept the request from being sent. */
+  readonly advice?: string | undefined;
 }
 
 export interface TransportOptions {
@@ -62,9 +65,9 @@ export class Transport {
     const { timeoutMs } = this.#options;
     return new Promise((resolve) => {
       const abort = new AbortController();
-      const fail = (reason: string): void => {
+      const fail = (reason: string, advice?: string): void => {
         cancelDeadline();
-        resolve({ status: 0, headers: {}, body: reason });
+        resolve({ status: 0, headers: {}, body: reason, advice });
         abort.abort();
       };
       const cancelDeadline = after(timeoutMs, () => fail(`no answer in ${timeoutMs / 1000} s`));
@@ -90,7 +93,7 @@ export class Transport {
             'statusCode' in error && 'body' in error ? finish(String(error.body)) : fail(errorCode(error)),
         });
       } catch (error) {
-        fail(errorCode(error));
+        fail(errorCode(error), this.#loaded ? undefined : adviceOnLoading(error));
       }
     });
   }
@@ -113,7 +116,11 @@ export class Transport {
       const { transport } = new InfluxDB({
         url: origin,
         timeout: 0,
-        transportOptions: { agent: sockets.agent },
+        transportOptions: {
+          agent: sockets.agent,
+          // The library's one way to be given a request function. Ours follows no redirect.
+          'follow-redirects': { http: { request: unmockedRequest }, https: { request: unmockedRequest } },
+        },
       });
       this.#loaded = { client: transport, sockets, prefix: pathname.replace(/\/(api\/v2\/?)?$/, '') };
     }

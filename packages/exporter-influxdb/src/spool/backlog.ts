@@ -1,5 +1,4 @@
-import type { Warn } from '@acme/schema';
-import { monotonicMs } from '../clock.ts';
+import { monotonicMs, type Warn } from '@acme/schema';
 import { BATCH_BYTES } from '../protocol/batch.ts';
 import type { Destinations } from './destinations.ts';
 import type { Entry, Spool } from './spool.ts';

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { shortHash } from '../protocol/short-hash.ts';
 import type { InfluxConnection } from '../server/connection.ts';
 import { member, parseJson } from '../server/json.ts';
 import { writePrivateFileSync } from './private-file.ts';
@@ -14,10 +14,6 @@ export interface FailedDestination {
   readonly looksMistyped: boolean;
 }
 
-export function shortHash(...parts: unknown[]): string {
-  return createHash('sha256').update(JSON.stringify(parts)).digest('hex').slice(0, 12);
-}
-
 /** Remembers how writes to each URL, org and bucket went, to tell a corrected setting from another server. */
 export class Destinations {
   readonly ours: string;
@@ -26,7 +22,7 @@ export class Destinations {
   #lastOutcome: Outcome | undefined;
 
   constructor(spoolDirectory: string, { url, org, bucket }: InfluxConnection) {
-    this.ours = shortHash(url, org, bucket);
+    this.ours = shortHash(JSON.stringify([url, org, bucket]));
     this.#folder = join(dirname(spoolDirectory), 'destinations');
     this.#address = { url, org, bucket };
   }

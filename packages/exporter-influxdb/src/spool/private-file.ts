@@ -1,5 +1,4 @@
-import { mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { rename, rm, writeFile } from 'node:fs/promises';
+import { promises as fs, mkdirSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { prepareDataDirectory } from '@acme/schema';
 import { errorCode } from '../error-code.ts';
@@ -18,14 +17,14 @@ function prepareFolder(folder: string): void {
 export async function writePrivateFile(path: string, content: Buffer | string): Promise<void> {
   const unfinished = `${path}.tmp`;
   try {
-    await writeFile(unfinished, content, OWNER_ONLY).catch((error: unknown) => {
+    await fs.writeFile(unfinished, content, OWNER_ONLY).catch((error: unknown) => {
       if (errorCode(error) !== 'ENOENT') throw error;
       prepareFolder(dirname(path));
-      return writeFile(unfinished, content, OWNER_ONLY);
+      return fs.writeFile(unfinished, content, OWNER_ONLY);
     });
-    await rename(unfinished, path);
+    await fs.rename(unfinished, path);
   } catch (error) {
-    await rm(unfinished, { force: true }).catch(() => undefined);
+    await fs.rm(unfinished, { force: true }).catch(() => undefined);
     throw error;
   }
 }

@@ -1,8 +1,6 @@
-import { readdirSync, unlinkSync } from 'node:fs';
-import { mkdir, opendir, readFile, rename, stat, unlink } from 'node:fs/promises';
+import { promises as fs, readdirSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Warn } from '@acme/schema';
-import { monotonicMs } from '../clock.ts';
+import { monotonicMs, type Warn } from '@acme/schema';
 import { errorCode } from '../error-code.ts';
 import type { Batch } from '../protocol/batch.ts';
 import { decodeFile, encodeFile, isOfNewerFormat, parseName, type SpoolFile } from './file-format.ts';
@@ -75,7 +73,7 @@ export class Spool {
     const startedMs = monotonicMs();
     const present = new Set<string>();
     try {
-      for await (const { name } of await opendir(this.#options.directory, { bufferSize: 256 })) {
+      for await (const { name } of await fs.opendir(this.#options.directory, { bufferSize: 256 })) {
         const found = UNFINISHED.test(name) ? await this.#recover(name) : name;
         present.add(found);
         this.#notice(found);
@@ -89,7 +87,7 @@ export class Spool {
   /** `undefined` when the file is gone or cannot be read. */
   async read(file: SpoolFile): Promise<{ lines: string[]; damaged: boolean } | undefined> {
     try {
-      return decodeFile(file, await readFile(this.#path(file.name)));
+      return decodeFile(file, await fs.readFile(this.#path(file.name)));
     } catch (error) {
       // Running out of descriptors passes, and the next scan finds the file again.
       if (errorCode(error) !== 'EMFILE') this.#giveUp(file, error);
@@ -101,7 +99,7 @@ export class Spool {
   /** Whether it was this call that removed the file. */
   async remove(file: SpoolFile): Promise<boolean> {
     try {
-      await unlink(this.#path(file.name));
+      await fs.unlink(this.#path(file.name));
       return true;
     } catch (error) {
       this.#giveUp(file, error);
@@ -114,8 +112,8 @@ export class Spool {
   async setAside(file: SpoolFile, salvaged: number): Promise<void> {
     const folder = this.#path('damaged');
     try {
-      await mkdir(folder, { recursive: true, mode: 0o700 });
-      await rename(this.#path(file.name), join(folder, file.name));
+      await fs.mkdir(folder, { recursive: true, mode: 0o700 });
+      await fs.rename(this.#path(file.name), join(folder, file.name));
       const reason = `A spool file was damaged. ${salvaged} of its ${file.points} points were recovered, and it is kept in ${folder}.`;
       this.#options.onDrop(Math.max(0, file.points - salvaged), 'spool-damaged', reason);
     } catch (error) {
@@ -169,11 +167,11 @@ export class Spool {
   async #recover(name: string): Promise<string> {
     const finished = name.replace(UNFINISHED, '');
     try {
-      const { mtimeMs } = await stat(this.#path(name));
+      const { mtimeMs } = await fs.stat(this.#path(name));
       if (!parseName(finished) || Math.abs(Date.now() - mtimeMs) < ABANDONED_AFTER_MS) return name;
       // A whole copy may have been written at exit.
-      const whole = await stat(this.#path(finished)).catch(() => undefined);
-      await (whole ? unlink(this.#path(name)) : rename(this.#path(name), this.#path(finished)));
+      const whole = await fs.stat(this.#path(finished)).catch(() => undefined);
+      await (whole ? fs.unlink(this.#path(name)) : fs.rename(this.#path(name), this.#path(finished)));
       return finished;
     } catch {
       return name;

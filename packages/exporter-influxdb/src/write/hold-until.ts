@@ -1,4 +1,4 @@
-import { after } from '../clock.ts';
+import { after } from '@acme/schema';
 
 /** Keeps the process alive until the work is over, or for `timeoutMs`. Resolves to whether it finished. */
 export function holdUntil(work: Promise<void>, timeoutMs: number): Promise<boolean> {

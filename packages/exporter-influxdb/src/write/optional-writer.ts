@@ -1,7 +1,7 @@
-import type { Point, StoreWriter, Warn } from '@acme/schema';
-import { after, type Cancel } from '../clock.ts';
+import { after, type Cancel, type Point, type StoreWriter, type Warn } from '@acme/schema';
 import { type Batch, Batcher, linesOf } from '../protocol/batch.ts';
 import type { InfluxConnection } from '../server/connection.ts';
+import { isListening } from '../server/is-listening.ts';
 import { Server } from '../server/server.ts';
 import { Delivery } from './delivery.ts';
 import { holdUntil } from './hold-until.ts';
@@ -26,10 +26,13 @@ export function createOptionalInfluxWriter({
   // Not encoded until the server has answered, since most of the time there is none.
   const waiting: (readonly Point[])[] = [];
   let waitingPoints = 0;
+  let wasThere = false;
   let sending = Promise.resolve();
   let cancelGathering: Cancel | undefined;
 
   async function isWilling(): Promise<boolean> {
+    wasThere ||= await isListening(connection.url);
+    if (!wasThere) return false;
     const { generation, version } = await server.identify();
     // InfluxDB 3 would create the database on a write.
     if (version && (generation !== 3 || (await server.hasDatabase()))) return true;
@@ -52,6 +55,7 @@ export function createOptionalInfluxWriter({
       }
     } catch {
       // Being away is normal for this server. The next window asks again.
+      wasThere = false;
     } finally {
       waiting.length = 0;
       waitingPoints = 0;

@@ -1,10 +1,9 @@
-import type { Point } from '@acme/schema';
-import { monotonicMs } from '../clock.ts';
-import { errorCode } from '../error-code.ts';
+import { monotonicMs, type Point } from '@acme/schema';
 import { type Batch, linesOf } from '../protocol/batch.ts';
+import { shortHash } from '../protocol/short-hash.ts';
 import type { InfluxConnection } from '../server/connection.ts';
 import { Backlog } from '../spool/backlog.ts';
-import { Destinations, shortHash } from '../spool/destinations.ts';
+import { Destinations } from '../spool/destinations.ts';
 import { describeBatch, type SpoolFile } from '../spool/file-format.ts';
 import { Spool, type SpoolOptions } from '../spool/spool.ts';
 import { MemoryQueue } from './memory-queue.ts';
@@ -29,12 +28,14 @@ export interface Parcel {
 export class Outbox {
   readonly spool: Spool;
   readonly backlog: Backlog;
-  /** The code of the error with which the disk last refused a batch. */
-  diskFault: string | undefined;
+  /** The error with which the disk last refused a batch. */
+  diskFault: unknown;
   readonly #options: OutboxOptions;
   readonly #destinations: Destinations;
   readonly #memory: MemoryQueue;
   readonly #files = new WeakMap<Batch, SpoolFile>();
+  /** By file name, the batches that were saved last. They are sent without being read back. */
+  readonly #justSaved = new Map<string, Batch>();
   #inFlight: Batch | undefined;
   #app: string | undefined;
   #hasAdopted = false;
@@ -51,7 +52,7 @@ export class Outbox {
 
   /** Learns from a point which app this is. */
   introduce({ tags }: Point): void {
-    this.#app ??= shortHash(tags.service, tags.env);
+    this.#app ??= shortHash(JSON.stringify([tags.service, tags.env]));
   }
 
   add(batch: Batch): void {
@@ -66,15 +67,17 @@ export class Outbox {
 
   /** Moves batches from memory to disk, and keeps the spool within its cap. */
   async save({ scan }: { scan: boolean }): Promise<void> {
+    this.#justSaved.clear();
     for (const batch of this.#memory.all()) {
       if (!this.#memory.has(batch)) continue;
       try {
         await this.spool.save(this.#fileOf(batch), batch);
         this.#saved(batch);
+        this.#justSaved.set(this.#fileOf(batch).name, batch);
       } catch (error) {
         // `saveSync` may have taken the batch over.
         if (!this.#memory.has(batch)) continue;
-        this.diskFault = errorCode(error);
+        this.diskFault = error;
         break;
       }
     }
@@ -97,7 +100,7 @@ export class Outbox {
         this.#saved(batch);
       }
     } catch (error) {
-      this.diskFault = errorCode(error);
+      this.diskFault = error;
     }
     if (batches.length > 0) this.spool.trimSync();
   }
@@ -148,7 +151,9 @@ export class Outbox {
     const taken: { file: SpoolFile; lines: string[]; damaged: boolean }[] = [];
     for (const { name } of files) this.spool.inFlight.add(name);
     for (const file of files) {
-      const content = await this.spool.read(file);
+      const batch = this.#justSaved.get(file.name);
+      this.#justSaved.delete(file.name);
+      const content = batch ? { lines: linesOf(batch), damaged: false } : await this.spool.read(file);
       if (content) taken.push({ file, ...content });
     }
     if (taken.length === 0) return undefined;

@@ -1,4 +1,4 @@
-import { after, type Cancel, monotonicMs } from '../clock.ts';
+import { after, type Cancel, monotonicMs } from '@acme/schema';
 import { Fault } from '../server/fault.ts';
 import { backoffMs } from './backoff.ts';
 

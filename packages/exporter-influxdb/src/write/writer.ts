@@ -1,5 +1,5 @@
-import type { Point, StoreWriter, Warn } from '@acme/schema';
-import { after, type Cancel } from '../clock.ts';
+import { dirname } from 'node:path';
+import { adviceOnWriting, after, type Cancel, type Point, type StoreWriter, type Warn } from '@acme/schema';
 import { errorCode } from '../error-code.ts';
 import { Batcher } from '../protocol/batch.ts';
 import type { InfluxConnection } from '../server/connection.ts';
@@ -182,7 +182,7 @@ class InfluxWriter implements StoreWriter {
     const { warn, spoolDirectory } = this.#options;
     warn(
       'spool-disk',
-      `The spool in ${spoolDirectory} cannot be written (${diskFault}), so points that InfluxDB has not taken are lost when the process ends. Free some space, or set ACME_OTEL_DIR to a writable folder.`,
+      `The spool in ${spoolDirectory} cannot be written (${errorCode(diskFault)}), so points that InfluxDB has not taken are lost when the process ends. ${adviceOnWriting(dirname(spoolDirectory), diskFault)}`,
     );
   }
 }

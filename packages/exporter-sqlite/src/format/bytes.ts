@@ -5,8 +5,13 @@ const LARGEST_PACKED = 2 ** 51;
 const HEX = /^(?:[0-9a-f]{2}){1,32}$/;
 
 export class ByteWriter {
-  #bytes = Buffer.allocUnsafeSlow(1024);
+  #bytes = Buffer.allocUnsafeSlow(16_384);
   #length = 0;
+
+  /** Of what `take` would give. */
+  get length(): number {
+    return this.#length;
+  }
 
   /** What was written since the last call. The next write overwrites it. */
   take(): Buffer {
@@ -16,7 +21,7 @@ export class ByteWriter {
   }
 
   varint(value: number): void {
-    this.#reserve(8);
+    if (this.#length + 8 > this.#bytes.length) this.#reserve(8);
     let rest = value;
     for (; rest >= 128; rest = Math.floor(rest / 128)) this.#bytes[this.#length++] = (rest % 128) + 128;
     this.#bytes[this.#length++] = rest;
@@ -36,7 +41,7 @@ export class ByteWriter {
   /** Ids in hexadecimal take half their length. */
   text(value: string): void {
     const encoding = HEX.test(value) ? 'hex' : 'utf8';
-    const size = Buffer.byteLength(value, encoding);
+    const size = encoding === 'hex' ? value.length / 2 : Buffer.byteLength(value);
     this.varint(size * 2 + (encoding === 'hex' ? 1 : 0));
     this.#reserve(size);
     this.#length += this.#bytes.write(value, this.#length, encoding);

@@ -4,7 +4,6 @@ import { ByteReader } from './bytes.ts';
 import type { Stream } from './layout.ts';
 
 export const NS_IN_A_MS = 1_000_000;
-export const INSERT_POINT = 'INSERT OR IGNORE INTO points VALUES (?, ?, ?, ?, ?, ?)';
 
 /** A point's place in its stream. */
 export type PointKey = readonly [slotMs: number, series: number, offsetNs: number];

@@ -1,4 +1,3 @@
-import { crc32 } from 'node:zlib';
 import type { Connection } from '../sqlite/connection.ts';
 
 /** A text in use is marked this far ahead, so that its row is seldom written. */
@@ -6,7 +5,10 @@ const LEASE_MS = 600_000;
 const MAX_CACHED_BYTES = 4 * 2 ** 20;
 const BYTES_PER_ENTRY = 100;
 
+let crc32: ((text: string | Buffer) => number) | undefined;
+
 export function hashOf(text: string | Buffer): number {
+  crc32 ??= process.getBuiltinModule('node:zlib').crc32;
   return crc32(text) | 0;
 }
 

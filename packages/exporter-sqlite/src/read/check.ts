@@ -10,7 +10,7 @@ import type { Snapshot } from './snapshot.ts';
 /** Describes the embedded store, or rejects with a `StoreError` if it is damaged or cannot be written. */
 export async function checkSqlite(directory: string): Promise<string> {
   const file = storeFileIn(directory);
-  const engine = checkEngine();
+  const engine = checkEngine(file);
   const through = engine === 'libsql' ? '' : `, through ${engine}`;
   checkWritable(file);
   const store = new ReadableStore(file);
@@ -24,9 +24,9 @@ export async function checkSqlite(directory: string): Promise<string> {
   }
 }
 
-function checkEngine(): string {
+function checkEngine(file: string): string {
   try {
-    return loadEngine().name;
+    return loadEngine(file).name;
   } catch (error) {
     throw new StoreError(causeOf(error));
   }
@@ -34,7 +34,7 @@ function checkEngine(): string {
 
 /** Resolves to the store's format. */
 async function checkPages({ connection, format }: Snapshot): Promise<number> {
-  if (connection.integer("SELECT quick_check = 'ok' FROM pragma_quick_check(1)") === 1) return format;
+  if (connection.integer("SELECT quick_check = 'ok' FROM pragma_quick_check LIMIT 1") === 1) return format;
   throw new StoreFault('damaged', "it fails SQLite's integrity check");
 }
 

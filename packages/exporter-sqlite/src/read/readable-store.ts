@@ -1,5 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
-import { StoreError } from '@acme/schema';
+import { monotonicMs, StoreError, sleep } from '@acme/schema';
 import { causeOf, faultKindOf } from '../faults.ts';
 import { formatOf, hasFormatTwoTables, isFrozen } from '../file/open-store.ts';
 import { identityOf } from '../file/store-file.ts';
@@ -35,7 +34,7 @@ export class ReadableStore {
   }
 
   async #readPatiently<Result>(query: (snapshot: Snapshot) => Promise<Result>): Promise<Result | undefined> {
-    const giveUpAt = performance.now() + LOCK_WAIT_MS;
+    const giveUpAt = monotonicMs() + LOCK_WAIT_MS;
     for (let attempt = 1; ; attempt++) {
       try {
         return await this.#readOnce(query);
@@ -43,7 +42,7 @@ export class ReadableStore {
         // Any fault may come from a file that was being made or replaced, so it gets a second look.
         const isLocked = faultKindOf(error) === 'locked';
         if (!isLocked) this.#disconnect();
-        if (isLocked ? performance.now() >= giveUpAt : attempt > 1) throw explain(this.#file, error);
+        if (isLocked ? monotonicMs() >= giveUpAt : attempt > 1) throw explain(this.#file, error);
         await sleep(20);
       }
     }

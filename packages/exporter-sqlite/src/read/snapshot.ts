@@ -1,5 +1,4 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import type { Measurement } from '@acme/schema';
+import { type Measurement, monotonicMs } from '@acme/schema';
 import { StoreFault } from '../faults.ts';
 import { describeSchema } from '../format/description.ts';
 import type { Format } from '../format/format.ts';
@@ -9,6 +8,8 @@ import { readText } from '../format/texts.ts';
 import type { Connection } from '../sqlite/connection.ts';
 
 const TURN_MS = 2;
+// Captured at load, because apps and their tests replace it with a fake.
+const { setImmediate: nextTurn } = process.getBuiltinModule('node:timers');
 
 export type Tags = Readonly<Record<string, string | undefined>>;
 type Filter = Readonly<Record<string, string | readonly string[] | undefined>>;
@@ -19,7 +20,7 @@ export class Snapshot {
   readonly format: Format;
   readonly #layouts: readonly Layout[];
   readonly #texts = new Map<number, string>();
-  #turnEndsAt = performance.now() + TURN_MS;
+  #turnEndsAt = monotonicMs() + TURN_MS;
 
   constructor(connection: Connection, format: Format, layouts: readonly Layout[]) {
     this.connection = connection;
@@ -49,12 +50,12 @@ export class Snapshot {
 
   /** Whether to `pause()` now: the dashboard may be running inside the user's app. */
   get shouldPause(): boolean {
-    return performance.now() >= this.#turnEndsAt;
+    return monotonicMs() >= this.#turnEndsAt;
   }
 
   async pause(): Promise<void> {
-    await nextTurn();
-    this.#turnEndsAt = performance.now() + TURN_MS;
+    await new Promise((resolve) => nextTurn(resolve));
+    this.#turnEndsAt = monotonicMs() + TURN_MS;
   }
 }
 

@@ -17,7 +17,7 @@ export class Connection {
   readonly #statements = new Map<string, Statement>();
 
   constructor(file: string, mode: OpenMode) {
-    this.#database = loadEngine().open(`file:${pathToFileURL(file).pathname}?${mode}`);
+    this.#database = loadEngine(file).open(`file:${pathToFileURL(file).pathname}?${mode}`);
   }
 
   exec(sql: string): void {

@@ -1,9 +1,9 @@
 import { BUCKET_FIELDS } from '@acme/schema';
-import { ByteWriter } from '../format/bytes.ts';
 import type { FieldDescription } from '../format/description.ts';
 import type { Layout, Stream } from '../format/layout.ts';
 import { MergedFields } from '../format/merged-fields.ts';
-import { INSERT_POINT, NS_IN_A_MS, type PointKey, PointPage } from '../format/point-pages.ts';
+import { NS_IN_A_MS, type PointKey, PointPage } from '../format/point-pages.ts';
+import { PointRows } from '../format/point-rows.ts';
 import { canMerge, type Decoding, Selection } from '../format/selection.ts';
 import type { Connection } from '../sqlite/connection.ts';
 import type { OccupiedStream } from './occupied-streams.ts';
@@ -69,14 +69,14 @@ function move(connection: Connection, layout: Layout, page: PointPage, from: Str
   const selection = selectAll(layout);
   const decoding = selection.decodingOf(layout);
   const groups = mergeBySlot(page, selection, decoding);
-  const output = new ByteWriter();
+  const rows = new PointRows();
   for (const { fields, newest } of groups) {
     const [slotMs, series, offsetNs] = newest;
     const offsetMs = slotMs % to.slotMs;
-    const key = [slotMs - offsetMs, series, offsetMs * NS_IN_A_MS + offsetNs];
-    fields.encode(output, layout, decoding);
-    connection.run(INSERT_POINT, [to.id, ...key, null, output.take()]);
+    fields.encode(rows.fields, layout, decoding);
+    rows.add(to.id, [slotMs - offsetMs, series, offsetMs * NS_IN_A_MS + offsetNs], null);
   }
+  rows.insert(connection);
   connection.run('DELETE FROM points WHERE stream = ? AND (slot_ms, series, offset_ns) <= (?, ?, ?)', [
     from.id,
     ...(groups.at(-1)?.newest ?? [0, 0, 0]),

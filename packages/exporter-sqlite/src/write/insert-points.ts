@@ -1,10 +1,10 @@
 import type { Point } from '@acme/schema';
-import { ByteWriter } from '../format/bytes.ts';
 import { encodeFields } from '../format/encode-fields.ts';
 import { ROOT_KINDS } from '../format/format.ts';
 import type { Layout } from '../format/layout.ts';
 import { type Peak, peakOf, raisePeaks } from '../format/peaks.ts';
-import { INSERT_POINT, NS_IN_A_MS } from '../format/point-pages.ts';
+import { NS_IN_A_MS } from '../format/point-pages.ts';
+import { PointRows } from '../format/point-rows.ts';
 import { hashOf, type TextIds } from '../format/texts.ts';
 import type { Connection } from '../sqlite/connection.ts';
 
@@ -20,28 +20,27 @@ export function insertPoints(
   layouts: readonly Layout[],
   points: readonly AnyPoint[],
 ): void {
-  const output = new ByteWriter();
+  const rows = new PointRows();
   const peaks: Peak[] = [];
+  let layout: Layout | undefined;
   for (const { measurement, tags, fields, timeNs } of points) {
-    const layout = layouts.find(({ name }) => name === measurement);
-    const isSample = layout?.tier === 'sample';
+    if (layout?.name !== measurement) layout = layouts.find(({ name }) => name === measurement);
+    if (!layout) continue;
+    const isSample = layout.tier === 'sample';
     const isRoot = isSample && ROOT_KINDS.includes(tags.kind ?? '');
-    const stream = isSample && !isRoot ? layout.streams.at(-1) : layout?.streams[0];
-    if (!layout || !stream) continue;
+    const stream = isSample && !isRoot ? layout.streams.at(-1) : layout.streams[0];
+    if (!stream) continue;
     const timeMs = Number(timeNs / BIG_NS_IN_A_MS);
     const offsetMs = timeMs % stream.slotMs;
-    const idOf = (text: string): number => texts.idOf(layout.textTier, text, timeMs);
+    const { textTier } = layout;
+    const idOf = (text: string): number => texts.idOf(textTier, text, timeMs);
     const series = idOf(JSON.stringify(tags));
-    encodeFields(output, layout, fields, idOf);
-    connection.run(INSERT_POINT, [
-      stream.id,
-      timeMs - offsetMs,
-      series,
-      offsetMs * NS_IN_A_MS + Number(timeNs % BIG_NS_IN_A_MS),
-      isSample && typeof fields.request_id === 'string' ? hashOf(fields.request_id) : null,
-      output.take(),
-    ]);
+    const offsetNs = offsetMs * NS_IN_A_MS + Number(timeNs % BIG_NS_IN_A_MS);
+    const requestHash = isSample && typeof fields.request_id === 'string' ? hashOf(fields.request_id) : null;
+    encodeFields(rows.fields, layout, fields, idOf);
+    rows.add(stream.id, [timeMs - offsetMs, series, offsetNs], requestHash);
     if (isRoot && layout.format === 2) peaks.push(peakOf(timeMs, series, fields.duration_ms));
   }
+  rows.insert(connection);
   raisePeaks(connection, peaks);
 }

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { adviceOnWriting, type Warn } from '@acme/schema';
+import { adviceOnWriting, monotonicMs, type Warn } from '@acme/schema';
 import { causeOf, faultKindOf } from '../faults.ts';
 import type { Backlog } from './backlog.ts';
 import type { WritableStore } from './writable-store.ts';
@@ -30,12 +30,12 @@ export class Recovery {
 
   /** For how long every attempt has met a lock. */
   get lockedMs(): number {
-    return this.#lockedSince === undefined ? 0 : performance.now() - this.#lockedSince;
+    return this.#lockedSince === undefined ? 0 : monotonicMs() - this.#lockedSince;
   }
 
   /** Whether the store failed so recently that it is not worth trying. */
   get isBroken(): boolean {
-    return performance.now() < this.#brokenUntil;
+    return monotonicMs() < this.#brokenUntil;
   }
 
   attempt(work: () => void): Outcome {
@@ -52,7 +52,7 @@ export class Recovery {
   giveUpForNow(error: unknown): void {
     this.#backlog.dropAll();
     this.#backlog.sideFiles = [];
-    this.#brokenUntil = performance.now() + RETRY_AFTER_FAULT_MS;
+    this.#brokenUntil = monotonicMs() + RETRY_AFTER_FAULT_MS;
     this.#store.close();
     const kind = faultKindOf(error);
     const { file } = this.#store;
@@ -85,7 +85,7 @@ export class Recovery {
   #recover(error: unknown): Outcome {
     const kind = faultKindOf(error);
     if (kind === 'locked') {
-      this.#lockedSince ??= performance.now();
+      this.#lockedSince ??= monotonicMs();
       return 'locked';
     }
     const failedBefore = this.#failedLastTime;

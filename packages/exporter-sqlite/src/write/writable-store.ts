@@ -135,7 +135,7 @@ export class WritableStore {
     if (this.#open && identityOf(this.file) === this.#identity) return this.#open;
     this.close();
     // First, so that nothing is created that cannot be used.
-    loadEngine();
+    loadEngine(this.file);
     prepareDataDirectory(this.#directory);
     createIfMissing(this.file);
     this.#identity = identityOf(this.file);

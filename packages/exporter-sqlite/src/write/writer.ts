@@ -1,6 +1,13 @@
 import { resolve } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Point, StoreWriter, Warn } from '@acme/schema';
+import {
+  after,
+  type Cancel,
+  monotonicMs,
+  type Point,
+  type StoreWriter,
+  sleep,
+  type Warn,
+} from '@acme/schema';
 import { Backlog } from './backlog.ts';
 import { type Outcome, Recovery } from './recovery.ts';
 import { type StoreLimits, WritableStore } from './writable-store.ts';
@@ -35,12 +42,12 @@ class SqliteWriter implements StoreWriter {
   readonly #recovery: Recovery;
   readonly #limits: StoreLimits;
   readonly #now: () => number;
-  #timer: NodeJS.Timeout | undefined;
+  #cancelStep: Cancel | undefined;
   #closed = false;
   #upkeepWanted = false;
   #nextUpkeepAt = 0;
   #pointsSinceUpkeep = 0;
-  readonly #upgradeAt = performance.now() + UPGRADE_AFTER_MS;
+  readonly #upgradeAt = monotonicMs() + UPGRADE_AFTER_MS;
 
   constructor({ directory, warn, now = Date.now, ...limits }: SqliteWriterOptions) {
     this.#limits = { ...DEFAULT_LIMITS, ...limits };
@@ -58,22 +65,22 @@ class SqliteWriter implements StoreWriter {
   }
 
   async flush(timeoutMs: number): Promise<void> {
-    const endsAt = performance.now() + timeoutMs;
+    const endsAt = monotonicMs() + timeoutMs;
     while (this.#hasBacklog()) {
       const isStuck = this.#step() === 'locked' && this.#recovery.lockedMs >= LOCK_WAIT_IN_A_FLUSH_MS;
-      if (isStuck || performance.now() >= endsAt) return this.#spillAll();
+      if (isStuck || monotonicMs() >= endsAt) return this.#spillAll();
       await sleep(1);
     }
-    const until = Math.min(endsAt, performance.now() + UPKEEP_IN_A_FLUSH_MS);
-    while (performance.now() < until && this.#step() === 'progress') await sleep(1);
+    const until = Math.min(endsAt, monotonicMs() + UPKEEP_IN_A_FLUSH_MS);
+    while (monotonicMs() < until && this.#step() === 'progress') await sleep(1);
     this.#upgrade();
   }
 
   flushSync(): void {
-    const endsAt = performance.now() + LONGEST_SYNC_WAIT_MS;
+    const endsAt = monotonicMs() + LONGEST_SYNC_WAIT_MS;
     while (this.#hasBacklog()) {
       const isLocked = this.#step() === 'locked';
-      const isLate = performance.now() >= endsAt || this.#recovery.lockedMs >= LOCK_WAIT_IN_A_FLUSH_MS;
+      const isLate = monotonicMs() >= endsAt || this.#recovery.lockedMs >= LOCK_WAIT_IN_A_FLUSH_MS;
       if (isLate && (isLocked || !this.#backlog.hasPoints)) {
         this.#spillAll();
         return;
@@ -81,15 +88,15 @@ class SqliteWriter implements StoreWriter {
       if (isLocked) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
     }
     // A short-lived process has no other time for upkeep.
-    const until = performance.now() + UPKEEP_IN_A_FLUSH_MS;
-    while (this.#step() === 'progress' && performance.now() < until);
+    const until = monotonicMs() + UPKEEP_IN_A_FLUSH_MS;
+    while (this.#step() === 'progress' && monotonicMs() < until);
     this.#upgrade();
     this.#recovery.attempt(() => this.#store.checkpoint());
   }
 
   close(): void {
     this.#closed = true;
-    clearTimeout(this.#timer);
+    this.#cancelStep?.();
     this.#backlog.dropAll();
     this.#store.close();
   }
@@ -103,15 +110,16 @@ class SqliteWriter implements StoreWriter {
   }
 
   #schedule(delayMs: number): void {
-    this.#timer ??= setTimeout(() => {
-      this.#timer = undefined;
+    this.#cancelStep ??= after(delayMs, () => {
+      this.#cancelStep = undefined;
       const outcome = this.#step();
       const { lockedMs } = this.#recovery;
       if (lockedMs > LOCK_WORTH_A_MESSAGE_MS) this.#recovery.reportLock();
       // Another writer's transaction is over in a moment; a longer lock is tried less and less often.
       if (outcome === 'locked') this.#schedule(Math.min(500, 2 + lockedMs / 4) * (0.5 + Math.random()));
-      else if (outcome === 'progress') this.#schedule(this.#hasBacklog() ? 0 : UPKEEP_PAUSE_MS);
-    }, delayMs).unref();
+      else if (outcome === 'progress' && this.#hasBacklog()) this.#schedule(0);
+      else if (outcome === 'progress' && this.#upkeepWanted) this.#schedule(UPKEEP_PAUSE_MS);
+    });
   }
 
   /** New points come first, then side files, then upkeep. */
@@ -132,12 +140,12 @@ class SqliteWriter implements StoreWriter {
       this.#store.insert(points);
       this.#pointsSinceUpkeep += points.length;
     });
-    if (this.#pointsSinceUpkeep < UPKEEP_EVERY_POINTS && performance.now() < this.#nextUpkeepAt) return;
+    if (this.#pointsSinceUpkeep < UPKEEP_EVERY_POINTS && monotonicMs() < this.#nextUpkeepAt) return;
     this.#pointsSinceUpkeep = 0;
-    this.#nextUpkeepAt = performance.now() + UPKEEP_EVERY_MS;
+    this.#nextUpkeepAt = monotonicMs() + UPKEEP_EVERY_MS;
     this.#upkeepWanted = true;
     this.#backlog.findSideFiles();
-    if (performance.now() >= this.#upgradeAt) this.#store.upgrade(this.#now());
+    if (monotonicMs() >= this.#upgradeAt) this.#store.upgrade(this.#now());
   }
 
   #upgrade(): void {

@@ -1,13 +1,16 @@
 // Captured at load, because apps and their tests replace these with fakes.
-const { setTimeout: realSetTimeout, clearTimeout: realClearTimeout } = globalThis;
-const nowNs = process.hrtime.bigint;
+const {
+  setTimeout: realSetTimeout,
+  clearTimeout: realClearTimeout,
+  performance: realPerformance,
+} = globalThis;
 
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export type Cancel = () => void;
 
 export function monotonicMs(): number {
-  return Number(nowNs()) / 1e6;
+  return realPerformance.now();
 }
 
 /** Runs the action later. The wait keeps the process alive only with `hold`. */
@@ -16,4 +19,9 @@ export function after(delayMs: number, action: () => void, { hold = false } = {}
   // Under jsdom a timer is a number.
   if (!hold) timer.unref?.();
   return () => realClearTimeout(timer);
+}
+
+/** Keeps the process alive meanwhile. */
+export function sleep(delayMs: number): Promise<void> {
+  return new Promise((resolve) => after(delayMs, resolve, { hold: true }));
 }
