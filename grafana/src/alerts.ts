@@ -1,4 +1,3 @@
-import { FINDING_KINDS } from '@acme/findings';
 import type { FieldOf } from '@acme/schema';
 import type { Dashboard } from '@grafana/grafana-foundation-sdk/dashboard';
 import { findings } from './dashboards/findings.ts';
@@ -6,8 +5,9 @@ import { overview } from './dashboards/overview.ts';
 import { DATA_SOURCE } from './data-source.ts';
 import { percentile } from './histogram.ts';
 import { isOneOf, mergedFields, quotedList, type Read, ratio } from './influxql.ts';
+import { errorShare } from './parts/error-share.ts';
+import { KINDS, OCCURRED } from './parts/kinds.ts';
 
-const ALERTING_KINDS = FINDING_KINDS.filter(({ alerts }) => alerts).map(({ kind }) => kind);
 const P95_LIMIT_MS = 1000;
 const ERROR_RATE_LIMIT = 0.05;
 /** With fewer, one request would decide. */
@@ -39,7 +39,7 @@ function lastValueStep(refId: string, expression: string): object {
 function trafficAbove(limit: number, value: (read: Read<FieldOf<'requests_total'>>) => string): object[] {
   const read = mergedFields('requests_total');
   const groups = `GROUP BY ${quotedList(['service', 'env'])}`;
-  const totals = `SELECT ${value(read)} AS "value", ${read('count')} AS "seen" FROM "requests_total" WHERE $timeFilter ${groups}`;
+  const totals = `SELECT ${value(read)} AS "value", ${read('count')} AS "seen" FROM "requests_total" WHERE $timeFilter ${groups} fill(0)`;
   return [
     queryStep(
       'A',
@@ -55,9 +55,9 @@ function trafficAbove(limit: number, value: (read: Read<FieldOf<'requests_total'
   ];
 }
 
-function nPlusOnesStep(refId: string, minutes: number): object {
+function findingsStep(refId: string, minutes: number, kind: string): object {
   // Not `$timeFilter`: when Grafana sends two queries together, both get the first one's range.
-  const where = `time > now() - ${minutes}m AND ${isOneOf<'findings'>('kind', ALERTING_KINDS)}`;
+  const where = `time > now() - ${minutes}m AND ${isOneOf<'findings'>('kind', [kind])} AND ${OCCURRED}`;
   const groups = quotedList(['service', 'env', 'location', 'fingerprint']);
   const count = mergedFields('findings')('count');
   return queryStep(
@@ -72,6 +72,8 @@ interface Rule {
   readonly title: string;
   readonly summary: string;
   readonly for: string;
+  /** A rule that is added starts so, or an upgrade would page someone who has not asked for it. */
+  readonly isPaused: boolean;
   readonly severity: 'warning' | 'critical';
   readonly shownOn: readonly [Dashboard, panelTitle: string];
   readonly data: readonly object[];
@@ -93,12 +95,35 @@ function rule({ summary, severity, shownOn: [dashboard, panelTitle], data, ...re
   };
 }
 
+function newFindingRule({ kind, title, alerts }: (typeof KINDS)[number]): object {
+  const name = title.replace(/^[A-Z](?=[a-z])/, (initial) => initial.toLowerCase());
+  return rule({
+    uid: `acme-otel-new-${kind.replaceAll('_', '-')}`,
+    // The title is the label `alertname`, which users' silences and routes name.
+    title: kind === 'n_plus_one' ? 'New N+1 query' : `New ${name}`,
+    summary: `{{ .Labels.location }} in ${SOURCE} has a new ${name}, with the fingerprint {{ .Labels.fingerprint }}.`,
+    for: '0s',
+    isPaused: !alerts,
+    severity: 'warning',
+    shownOn: [findings, 'Findings'],
+    // A finding is new when its recent occurrences are all that the last day has.
+    data: [
+      findingsStep('A', NEW_FOR_MINUTES, kind),
+      lastValueStep('B', 'A'),
+      findingsStep('D', UNSEEN_FOR_MINUTES, kind),
+      lastValueStep('E', 'D'),
+      expressionStep('C', { type: 'math', expression: '$B >= $E' }),
+    ],
+  });
+}
+
 const rules = [
   rule({
     uid: 'acme-otel-p95',
     title: 'p95 latency is high',
     summary: `The p95 of ${SOURCE} is above ${P95_LIMIT_MS} ms.`,
     for: '5m',
+    isPaused: false,
     severity: 'warning',
     shownOn: [overview, 'Latency'],
     data: trafficAbove(P95_LIMIT_MS, (read) => percentile(read, 95)),
@@ -108,26 +133,22 @@ const rules = [
     title: 'Error rate is high',
     summary: `More than ${ERROR_RATE_LIMIT * 100}% of the requests to ${SOURCE} end in a 5xx status.`,
     for: '5m',
+    isPaused: false,
     severity: 'critical',
     shownOn: [overview, 'Errors over time'],
     data: trafficAbove(ERROR_RATE_LIMIT, (read) => ratio(read('status_5xx'), read('count'))),
   }),
   rule({
-    uid: 'acme-otel-new-n-plus-one',
-    title: 'New N+1 query',
-    summary: `{{ .Labels.location }} in ${SOURCE} has a new N+1, in query {{ .Labels.fingerprint }}.`,
-    for: '0s',
-    severity: 'warning',
-    shownOn: [findings, 'Findings'],
-    // An N+1 is new when its recent occurrences are all that the last day has.
-    data: [
-      nPlusOnesStep('A', NEW_FOR_MINUTES),
-      lastValueStep('B', 'A'),
-      nPlusOnesStep('D', UNSEEN_FOR_MINUTES),
-      lastValueStep('E', 'D'),
-      expressionStep('C', { type: 'math', expression: '$B >= $E' }),
-    ],
+    uid: 'acme-otel-failure-rate',
+    title: 'Error rate is high, with failures below status 500',
+    summary: `More than ${ERROR_RATE_LIMIT * 100}% of the requests to ${SOURCE} fail.`,
+    for: '5m',
+    isPaused: true,
+    severity: 'critical',
+    shownOn: [overview, 'Errors over time'],
+    data: trafficAbove(ERROR_RATE_LIMIT, errorShare),
   }),
+  ...KINDS.map(newFindingRule),
 ];
 
 /** The SDK's rule builder follows Grafana's HTTP API, which differs from this file format. */

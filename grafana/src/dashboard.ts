@@ -1,4 +1,4 @@
-import { COMMON_TAGS } from '@acme/schema';
+import { COMMON_TAGS, VERSION_TAG } from '@acme/schema';
 import type { Builder } from '@grafana/grafana-foundation-sdk/cog';
 import {
   type AnnotationQuery,
@@ -13,7 +13,7 @@ import {
 } from '@grafana/grafana-foundation-sdk/dashboard';
 import { DATA_SOURCE, influxTarget } from './data-source.ts';
 import { matchesVariable, mergedFields } from './influxql.ts';
-import { TITLES, uidOf, urlOf, type View } from './links.ts';
+import { NAVIGATION, TITLES, uidOf, urlOf, type View } from './links.ts';
 import { sourceVariables } from './variables.ts';
 
 interface Section {
@@ -39,7 +39,9 @@ function inPlainSight<T extends { placement?: unknown }>(builder: Builder<T>): B
 function versionMarkers(): Builder<AnnotationQuery> {
   const conditions = ['$timeFilter', ...COMMON_TAGS.map(matchesVariable)].join(' AND ');
   // By the minute, so that a cluster's workers make one marker. Annotations are given no `$__interval`.
-  const query = `SELECT ${mergedFields('starts')('version')} AS "version" FROM "starts" WHERE ${conditions} GROUP BY time(1m), "service", "env" fill(none)`;
+  const starts = `SELECT ${mergedFields('starts')('version')} AS "version" FROM "starts" WHERE ${conditions} GROUP BY time(1m), "service", "env", "${VERSION_TAG}" fill(none)`;
+  // Without the version's tag, which the names below would match too.
+  const query = `SELECT "version" FROM (${starts}) GROUP BY "service", "env"`;
   return new AnnotationQueryBuilder()
     .name('Versions')
     .datasource(DATA_SOURCE)
@@ -85,7 +87,7 @@ export function dashboard(
     .time({ from: showsRollups ? 'now-1h' : 'now-15m', to: 'now' })
     .refresh(showsRollups ? '1m' : '')
     .variables([...sourceVariables(), ...variables]);
-  for (const [target, title] of Object.entries(TITLES)) {
+  for (const [target, title] of NAVIGATION) {
     if (target === view) continue;
     const link = new DashboardLinkBuilder(title).icon('dashboard').url(urlOf(target));
     builder.link(inPlainSight(link.keepTime(showsRollups && target !== 'request')));

@@ -1,5 +1,5 @@
 import { BUCKET_BOUNDS_MS, type BucketField } from '@acme/schema';
-import { atMost, type Read } from './influxql.ts';
+import { atMost, over, type Read } from './influxql.ts';
 
 export type ReadHistogram = Read<BucketField | 'count' | 'max_ms'>;
 
@@ -24,7 +24,10 @@ function interpolated(read: ReadHistogram, percent: number): string {
     const widthMs = upperMs - (BUCKET_BOUNDS_MS[index - 1] ?? 0);
     const lessBelow = index === 0 ? '' : `-${read(`le_${index - 1}`)}`;
     const upTo = read(`le_${index}`);
-    const side = `(abs(${rank}${lessBelow})-abs(${rank}-${upTo}-${EPSILON}))/(${upTo}${lessBelow}+${EPSILON})`;
+    const side = over(
+      `(abs(${rank}${lessBelow})-abs(${rank}-${upTo}-${EPSILON}))`,
+      `(${upTo}${lessBelow}+${EPSILON})`,
+    );
     return `${Number((widthMs / 2).toPrecision(6))}*${side}`;
   });
   return `(${Math.max(...BUCKET_BOUNDS_MS) / 2}+${sum(terms)})`;

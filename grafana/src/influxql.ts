@@ -23,6 +23,8 @@ interface Selection<M extends Measurement> {
 interface Rollup<M extends Measurement> extends Selection<M> {
   /** Also group by the chart's step, and show this for a step without points. */
   readonly emptyStep?: '0' | 'null';
+  /** For arithmetic on fields that older points lack: without this, one such field makes the result null. */
+  readonly missingIsZero?: boolean;
 }
 
 /** Variables are users' text. The regex format escapes all of it, where the quoting formats miss backslashes. */
@@ -37,7 +39,12 @@ export function isOneOf<M extends Measurement>(tag: TagOf<M>, values: readonly s
 /** Reads each field merged by its rule in the schema, as the built-in dashboard does. */
 export function mergedFields<M extends Measurement>(measurement: M): Read<FieldOf<M>> {
   const { fields }: MeasurementDefinition = MEASUREMENTS[measurement];
-  return (field) => `${fields[field]?.merge}("${field}")`;
+  return (field) => {
+    const { merge, type } = fields[field] ?? {};
+    // `fill(0)` passes over a field that was never written, unless it is told the type.
+    const isNewSum = merge === 'sum' && field.includes('.');
+    return `${merge}("${field}"${isNewSum ? `::${type}` : ''})`;
+  };
 }
 
 export function quotedList(names: readonly string[]): string {
@@ -45,14 +52,15 @@ export function quotedList(names: readonly string[]): string {
 }
 
 function select<M extends Measurement>(query: Rollup<M>, read: Read<FieldOf<M>>): string {
-  const { from, columns, filters = [], where = [], groupBy = [], emptyStep } = query;
+  const { from, columns, filters = [], where = [], groupBy = [], emptyStep, missingIsZero } = query;
+  const fill = missingIsZero ? '0' : emptyStep;
   const projection = Object.entries(columns(read)).map(([name, expression]) => `${expression} AS "${name}"`);
   const conditions = ['$timeFilter', ...[...COMMON_TAGS, ...filters].map(matchesVariable), ...where];
   const groups = [...(emptyStep ? ['time($__interval)'] : []), ...groupBy.map((tag) => `"${tag}"`)];
   return [
     `SELECT ${projection.join(', ')} FROM "${from}" WHERE ${conditions.join(' AND ')}`,
     ...(groups.length > 0 ? [`GROUP BY ${groups.join(', ')}`] : []),
-    ...(emptyStep ? [`fill(${emptyStep})`] : []),
+    ...(fill ? [`fill(${fill})`] : []),
   ].join(' ');
 }
 
@@ -61,9 +69,20 @@ export function rollup<M extends Measurement>(query: Rollup<M>): string {
   return select(query, mergedFields(query.from));
 }
 
-/** Reads sampled spans one by one. */
+/** A rollup's rows where a condition on its columns holds, like SQL's HAVING. */
+export function rollupHaving<M extends Measurement>(condition: string, query: Rollup<M>): string {
+  const columns = quotedList(Object.keys(query.columns(String)));
+  const groups = query.groupBy ? ` GROUP BY ${quotedList(query.groupBy)}` : '';
+  return `SELECT ${columns} FROM (${rollup(query)}) WHERE ${condition}${groups}`;
+}
+
+/** Reads points one by one. */
+export function points<M extends Measurement>(query: Selection<M>): string {
+  return select(query, (field) => `"${field}"`);
+}
+
 export function samples(query: Omit<Selection<'spans'>, 'from'>): string {
-  return select({ from: 'spans', ...query }, (field) => `"${field}"`);
+  return points({ from: 'spans', ...query });
 }
 
 /** In a subquery, InfluxDB 1.x cuts a quotient of integers to an integer, so the part is made a float. */
@@ -80,6 +99,11 @@ export function perSecondOfRange(count: string): string {
   return `${count} * 1000 / (\${__to} - \${__from})`;
 }
 
+/** InfluxDB 3 copies both sides of a division as it plans, so a long dividend is multiplied instead. */
+export function over(dividend: string, divisor: string): string {
+  return `${dividend}*(1.0/${divisor})`;
+}
+
 /** The steepest bend whose `exp` is still finite. */
 const STEEPNESS = 700;
 
@@ -88,7 +112,7 @@ const STEEPNESS = 700;
  * `min` of two, and the exact form names `value` twice, which doubles the time of a percentile query.
  */
 export function atMost(value: string, limit: string): string {
-  return `${limit} * (1 - ln(1 + exp(${STEEPNESS} * (1 - ${value} / ${limit}))) / ${STEEPNESS})`;
+  return `${limit} * (1 - ${1 / STEEPNESS} * ln(1 + exp(${STEEPNESS} * (1 - ${over(value, limit)}))))`;
 }
 
 /** InfluxQL has no `max` of two values. */

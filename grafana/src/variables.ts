@@ -7,7 +7,10 @@ import {
 import { DATA_SOURCE } from './data-source.ts';
 import { matchesVariable, quotedList } from './influxql.ts';
 
-/** A list of a tag's values, narrowed by the variables before it. Any number of them can be chosen. */
+/**
+ * A list of a tag's values, narrowed by the variables before it. Any number of them can be chosen. It is read
+ * only as the dashboard opens: each later reading would set a value that is not in it back to All.
+ */
 export function tagVariable<M extends Measurement>(
   tag: TagOf<M>,
   {
@@ -24,7 +27,7 @@ export function tagVariable<M extends Measurement>(
     .datasource(DATA_SOURCE)
     .query(query)
     .definition(query)
-    .refresh(VariableRefresh.OnTimeRangeChanged)
+    .refresh(VariableRefresh.OnDashboardLoad)
     .sort(VariableSort.AlphabeticalAsc)
     .multi(true)
     .includeAll(true)

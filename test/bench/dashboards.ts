@@ -3,7 +3,9 @@
 import { parseArgs } from 'node:util';
 import { VIEW_LOADERS, type ViewName, type ViewQuery } from '@acme/insights';
 import type { StoreReader, TimeRange } from '@acme/schema';
-import { Page } from '../grafana/model/page.ts';
+import { Grafana } from '../grafana/grafana.ts';
+import { fillMacros } from '../grafana/model/server.ts';
+import { Page } from '../grafana/page.ts';
 import { MINUTE_MS } from '../grafana/points.ts';
 import type { Influx } from '../support/influx.ts';
 import type { Row } from '../support/influx-http.ts';
@@ -48,19 +50,25 @@ async function bestMs(works: (() => Promise<unknown>)[]): Promise<number[]> {
   return best;
 }
 
-async function comparePanel(influx: Influx, { fromMs, toMs }: TimeRange, hours: number): Promise<boolean> {
-  const steps = Number(new Page(influx, 'overview', { fromMs, toMs }).panel('Latency').maxDataPoints);
-  const stepMinutes = [1, 2, 5].find((minutes) => minutes * steps >= hours * 60) ?? 10;
-  const page = new Page(influx, 'overview', { fromMs, toMs: toMs - 1, stepMinutes });
-  const rawQuery = page.expand(
-    'SELECT percentile("duration_ms", 95) AS "p95" FROM "raw_requests" WHERE $timeFilter GROUP BY time($__interval)',
-  );
+/** The Latency panel's query as Grafana sends it, and the same range and step over raw points. */
+async function latencyQueries(influx: Influx, { fromMs, toMs }: TimeRange): Promise<[string, string]> {
+  const grafana = await Grafana.start(influx);
+  const page = Page.open(grafana, 'overview', { fromMs, toMs: toMs - 1 });
+  const { request } = await page.panel('Latency').finally(() => grafana.stop());
+  if (!request?.queries[0]) throw new Error('The Latency panel sent no query.');
+  const raw =
+    'SELECT percentile("duration_ms", 95) AS "p95" FROM "raw_requests" WHERE $timeFilter GROUP BY time($__interval)';
+  return [fillMacros(request.queries[0].query, request), fillMacros(raw, request)];
+}
+
+async function comparePanel(influx: Influx, range: TimeRange, hours: number): Promise<boolean> {
+  const [panelQuery, rawQuery] = await latencyQueries(influx, range);
   let exact: Row[] = [];
   const readRaw = async (): Promise<void> => {
     exact = await influx.query(rawQuery);
   };
-  const { p95: shown = [] } = await page.series('Latency');
-  const [panelMs = 0, rawMs = 0] = await bestMs([() => page.series('Latency'), readRaw]);
+  const shown = (await influx.query(panelQuery)).map(({ p95 }) => p95);
+  const [panelMs = 0, rawMs = 0] = await bestMs([() => influx.query(panelQuery), readRaw]);
   const error = Math.max(...exact.map(({ p95 }, step) => Math.abs(Number(shown[step]) / Number(p95) - 1)));
   const speedUp = rawMs / panelMs;
   console.log(`\nLatency over time, ${exact.length} steps`);

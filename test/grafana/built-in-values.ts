@@ -17,7 +17,7 @@ function timing({ count, totalMs, meanMs, maxMs }: Timing): Values {
   return { calls: count, total: totalMs, mean: meanMs, max: maxMs };
 }
 
-function statement({ sql, fingerprint, location, callSite }: QueryRow | FindingRow): Values {
+function statement({ sql, fingerprint, location, callSite }: QueryRow): Values {
   return { sql, fingerprint, location, call_site: callSite || null };
 }
 
@@ -28,7 +28,9 @@ function queryRow(row: QueryRow): Values {
 function findingRow(row: FindingRow): Values {
   const { kind, count, maxRepeats, totalMs, requestId } = row;
   return {
-    ...statement(row),
+    about: row.sql,
+    location: row.location,
+    line: row.callSite || null,
     kind,
     seen: count,
     repeats: maxRepeats,
@@ -54,24 +56,28 @@ function sampleRow({ timeMs, requestId, status, durationMs, dbMs, queryCount }: 
 
 function traffic({ summary, errors }: Traffic): Panels {
   const { count, errorRate, p50, p90, p95, p99, totalMs, dbMs, viewMs } = summary;
+  const { poolWaitMs = 0, httpMs = 0, cacheMs = 0 } = summary;
   return {
     Requests: { count },
-    'Error rate': { '5xx': errorRate },
+    'Error rate': { errors: errorRate },
     p50: { p50 },
     p95: { p95 },
     p99: { p99 },
     Latency: { p50, p90, p95, p99 },
     'Where the time goes': {
       Database: dbMs / count,
+      'Pool wait': poolWaitMs / count,
+      'Outgoing HTTP': httpMs / count,
+      Cache: cacheMs / count,
       Views: viewMs / count,
-      Rest: (totalMs - dbMs - viewMs) / count,
+      Rest: (totalMs - dbMs - poolWaitMs - httpMs - cacheMs - viewMs) / count,
     },
-    'Errors over time': { '5xx': errorRate },
+    'Errors over time': { Errors: errorRate },
     Errors: errors.map((row) => ({
       location: row.location,
       error_type: row.errorType,
       seen: row.count,
-      request_id: row.requestId,
+      request_id: row.requestId || null,
     })),
   };
 }
@@ -145,6 +151,19 @@ export const BUILT_IN: Record<string, (reader: StoreReader, query: ViewQuery) =>
       'Slow executions': total('slow_query', 'count'),
       'Time in slow queries': total('slow_query', 'totalMs'),
       Findings: findings.map(findingRow),
+    };
+  },
+
+  async finding(reader, query) {
+    const { findings } = await VIEW_LOADERS.findings(reader, query);
+    return {
+      Finding: findings.map(({ kind, count, maxRepeats, totalMs }) => ({
+        kind,
+        seen: count,
+        repeats: maxRepeats,
+        total: totalMs,
+      })),
+      'Query or call': findings.map(({ sql }) => ({ about: sql })),
     };
   },
 

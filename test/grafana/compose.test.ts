@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
+import { copyFileSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join, posix, relative } from 'node:path';
 import { COMPOSE_STACK } from '@acme/exporter-influxdb';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -7,7 +7,7 @@ import { parse } from 'yaml';
 import { ROOT } from '../support/paths.ts';
 import { findProgram } from '../support/programs.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
-import { ALERT_RULES, DASHBOARDS, readGrafanaFile } from './model/files.ts';
+import { ALERT_RULES, DASHBOARDS, readGrafanaFile } from './files.ts';
 
 interface Service {
   image: string;
@@ -115,6 +115,13 @@ describe('with no .env', () => {
     );
     expect(paths).toEqual(['grafana/provisioning', 'grafana/dashboards', 'grafana/dashboards/overview.json']);
     expect(paths.filter((path) => !existsSync(join(ROOT, path)))).toEqual([]);
+  });
+
+  test('every folder that Grafana provisions from is there, or it logs an error at each start', () => {
+    for (const folder of ['alerting', 'dashboards', 'datasources', 'plugins']) {
+      const [file] = readdirSync(join(ROOT, 'grafana/provisioning', folder));
+      expect(parse(readGrafanaFile(`provisioning/${folder}/${file}`))).toMatchObject({ apiVersion: 1 });
+    }
   });
 
   test('every query goes to the provisioned data source', () => {

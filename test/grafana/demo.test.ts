@@ -2,11 +2,17 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { runDemo } from '../support/demo.ts';
 import { type Influx, startInflux } from '../support/influx.ts';
 import { about } from './about.ts';
-import { expectBuiltInNumbers, expectLinksToFindData, ONE_STEP_MINUTES } from './checks.ts';
+import {
+  expectBuiltInNumbers,
+  expectLinksToFindData,
+  expectSoundPanels,
+  expectToBeDrawn,
+  ONE_STEP_MINUTES,
+} from './checks.ts';
+import { DASHBOARDS } from './files.ts';
+import { Grafana } from './grafana.ts';
 import { evaluateAlert } from './model/alerts.ts';
-import { DASHBOARDS, isTable, namedColumns, panelsOf } from './model/files.ts';
-import type { State } from './model/interpolate.ts';
-import { Page } from './model/page.ts';
+import { Page, type State } from './page.ts';
 import { MINUTE_MS } from './points.ts';
 
 const REQUESTS_BY_ROUTE = {
@@ -21,6 +27,7 @@ const REQUESTS_BY_ROUTE = {
 const REPEATED_SQL = 'SELECT id, title FROM books WHERE author_id = ?';
 
 let influx: Influx;
+let grafana: Grafana;
 let range: State;
 
 beforeAll(async () => {
@@ -32,18 +39,19 @@ beforeAll(async () => {
     OTEL_RESOURCE_ATTRIBUTES: 'service.version=1.2.3,deployment.environment.name=demo',
   });
   range = { fromMs, toMs: Date.now() + MINUTE_MS, stepMinutes: ONE_STEP_MINUTES };
+  grafana = await Grafana.start(influx);
 });
-afterAll(() => influx?.stop());
+afterAll(() => Promise.all([grafana?.stop(), influx?.stop()]));
 
 function open(view: string, variables: State['variables'] = {}): Page {
-  return new Page(influx, view, { ...range, variables });
+  return Page.open(grafana, view, { ...range, variables });
 }
 
 /** Follows a link from the N+1's row. */
-async function fromFinding(column: string): Promise<Page> {
+async function fromFinding(heading: string): Promise<Page> {
   const findings = open('findings');
-  const finding = (await findings.rows('Findings')).find(({ kind }) => kind === 'n_plus_one');
-  return findings.click('Findings', finding, column);
+  const row = (await findings.rows('Findings')).findIndex(({ about }) => about === REPEATED_SQL);
+  return findings.click('Findings', row, heading);
 }
 
 /** What a chart of rates adds up to. */
@@ -66,42 +74,32 @@ test('the alerts see the same traffic, and the N+1 fires as new', async () => {
 });
 
 describe.each(Object.entries(DASHBOARDS))('%s', (view, dashboard) => {
-  const page = async (): Promise<Page> => (view === 'request' ? fromFinding('request_id') : open(view));
-
-  test('every query runs, and gives the columns that its panel names', async () => {
-    const shown = await page();
-    for (const panel of panelsOf(dashboard)) {
-      const { columns, missing } = isTable(panel)
-        ? await shown.table(panel.title)
-        : { columns: Object.keys(await shown.series(panel.title)), missing: [] };
-      // The demo has no cache and no views, and a quick machine finds no slow query.
-      if (columns.length === 0) continue;
-      const absent = [...missing, ...namedColumns(panel).filter((name) => !columns.includes(name))];
-      // A waterfall has no column for a kind of span that its request lacks.
-      expect(
-        absent.filter((name) => name !== 'Operation'),
-        panel.title,
-      ).toEqual([]);
-    }
+  let page: Page;
+  beforeAll(async () => {
+    const heading = { request: 'Example', finding: 'Query or call' }[view];
+    const lastMinutes = { fromMs: range.toMs - 15 * MINUTE_MS, toMs: range.toMs };
+    page = heading ? await fromFinding(heading) : Page.open(grafana, view, lastMinutes);
   });
 
-  test('every link in every row opens a page with data', async () => {
-    await expectLinksToFindData(await page());
+  test('it is drawn with no error, NaN or bare heading', async () => {
+    await expectSoundPanels(page);
+    await expectToBeDrawn(page, `demo-${view}`);
   });
+
+  test('every link in every row opens a page with data', () => expectLinksToFindData(page));
 
   test('every list offers what is stored', async () => {
     for (const { name, query } of dashboard.templating.list.filter(({ type }) => type === 'query')) {
       const measurements = /FROM (.*) WITH/.exec(query)?.[1];
       const groups = await influx.query(`SELECT count(*) FROM ${measurements} GROUP BY "${name}"`);
-      expect(await open(view).options(name), name).toEqual(
-        [...new Set(groups.map((row) => row[name]))].sort(),
-      );
+      expect(await page.options(name), name).toEqual([...new Set(groups.map((row) => row[name]))].sort());
     }
   });
 
   test('the built-in dashboard shows the same numbers', async () => {
-    const column = { route: 'location', queries: 'sql', request: 'request_id' }[view];
-    await expectBuiltInNumbers(influx, column ? await fromFinding(column) : open(view));
+    if (view === 'route') await expectBuiltInNumbers(await fromFinding('Location'));
+    else if (view === 'queries') await expectBuiltInNumbers(await open(view).click('Statements', 0, 'SQL'));
+    else await expectBuiltInNumbers(page);
   });
 });
 
@@ -113,7 +111,7 @@ test('the Overview counts the hundred requests by route, status and duration', a
   );
   expect(await page.values('Requests')).toEqual({ count: 100 });
   expect(await page.values('Throughput')).toEqual(about({ rate: 100_000 / (range.toMs - range.fromMs) }));
-  expect(await page.values('Error rate')).toEqual({ '5xx': 0.03 });
+  expect(await page.values('Error rate')).toEqual({ errors: 0.03 });
   expect(await countsIn(page, 'Throughput by status')).toEqual(
     about({ '2xx': 93, '3xx': 0, '4xx': 4, '5xx': 3, Aborted: 0 }),
   );
@@ -129,7 +127,7 @@ test('several routes can be chosen together', async () => {
 });
 
 test('a finding opens a request whose N+1 is one row, with its line of code', async () => {
-  const request = await fromFinding('request_id');
+  const request = await fromFinding('Example');
   const [authors, books] = await request.rows('Queries');
   expect(books).toMatchObject({
     sql: REPEATED_SQL,

@@ -1,8 +1,12 @@
+import { FINDING_KINDS } from '@acme/findings';
 import { BUCKET_BOUNDS_MS } from '@acme/schema';
 import { AUTHOR, BOOK, CALL_SITE, EXAMPLE, FAILED, JOB, ODD, ODDER, QUICK, STOCK } from './known-traffic.ts';
 
 /** A table's rows, or for each series the value of every step. */
 export type Expected = Record<string, unknown>[] | Record<string, number | number[]>;
+
+/** The known traffic is in format 1, which has none of these. */
+const NOT_MEASURED = { 'Pool wait': 0, 'Outgoing HTTP': 0, Cache: 0 };
 
 /** The known traffic of the service `shop`: 2 hosts for 10 minutes, at a request a second for each `weight`. */
 function traffic(weight: number): Record<string, Expected> {
@@ -11,7 +15,7 @@ function traffic(weight: number): Record<string, Expected> {
   return {
     Requests: { count: 1200 * weight },
     Throughput: { rate: 2 * weight },
-    'Error rate': { '5xx': 0.1 },
+    'Error rate': { errors: 0.1 },
     p50: { p50: 10 },
     p95: { p95: 98 },
     p99: { p99: 99 },
@@ -23,9 +27,9 @@ function traffic(weight: number): Record<string, Expected> {
       '5xx': perSecond(6),
       Aborted: perSecond(1),
     },
-    'Where the time goes': { Database: 20, Views: 10, Rest: 19.5 },
+    'Where the time goes': { Database: 20, ...NOT_MEASURED, Views: 10, Rest: 19.5 },
     'Latency distribution': Object.fromEntries(BUCKET_BOUNDS_MS.map((ms) => [ms.toFixed(3), inBucket(ms)])),
-    'Errors over time': { '5xx': 0.1 },
+    'Errors over time': { Errors: 0.1 },
   };
 }
 
@@ -58,14 +62,14 @@ const stockInJob = {
   total: 36_000,
 };
 const nPlusOne = {
-  ...{ ...AUTHOR, kind: 'n_plus_one', location: BOOK, call_site: CALL_SITE },
+  ...{ about: AUTHOR.sql, kind: 'n_plus_one', location: BOOK, line: CALL_SITE },
   ...{ seen: 9, repeats: 50, total: 1800, request_id: EXAMPLE.id },
 };
 const slowQuery = {
-  ...STOCK,
+  about: STOCK.sql,
   kind: 'slow_query',
   location: JOB,
-  call_site: null,
+  line: null,
   seen: 1,
   total: 420,
   request_id: null,
@@ -83,6 +87,7 @@ const quick = {
 
 export const VARIABLES: Record<string, Record<string, string[]>> = {
   route: { location: [BOOK, ODD] },
+  finding: { location: [BOOK], kind: ['n_plus_one'], fingerprint: [AUTHOR.fingerprint] },
   request: { request_id: [EXAMPLE.id] },
 };
 
@@ -113,6 +118,10 @@ export const EXPECTED: Record<string, Record<string, Expected>> = {
     Errors: [typeError],
     'Slowest requests': [failed, quick],
     'Recent requests': [quick, failed],
+    'Requests by version': [
+      { 'service.version': '', location: ODD, calls: 2400, error_rate: 0.1, p95: 98, queries_each: 3 },
+      { 'service.version': '', location: BOOK, calls: 1200 },
+    ],
   },
   queries: {
     Calls: { value: 21_840 },
@@ -152,6 +161,9 @@ export const EXPECTED: Record<string, Record<string, Expected>> = {
     ],
   },
   findings: {
+    ...Object.fromEntries(
+      FINDING_KINDS.flatMap(({ totals }) => [totals.count, totals.time]).map(({ title }) => [title, {}]),
+    ),
     'N+1s': { value: 9 },
     'Time in N+1s': { value: 1800 },
     'Slow executions': { value: 1 },
@@ -161,6 +173,22 @@ export const EXPECTED: Record<string, Record<string, Expected>> = {
       'N+1': [10, 0, 10, 0, 0, 0, 0, 0, 0, 10],
       'Slow query': [0, 7, 0, 0, 0, 0, 0, 0, 0, 0],
     },
+  },
+  finding: {
+    Finding: [
+      {
+        ...{ kind: 'n_plus_one', location: BOOK, seen: 9, repeats: 50, identical: null, total: 1800 },
+        request_id: EXAMPLE.id,
+      },
+    ],
+    Fix: [{ fix: `n_plus_onenullnull${AUTHOR.sql}` }],
+    'Query or call': [{ about: AUTHOR.sql }],
+    'In the code': [{ call_site: CALL_SITE, callers: null }],
+    'Why it is slow': [],
+    Plan: [],
+    'Loops under the same line': [],
+    'Time spent over time': { 'N+1': [10, 0, 10, 0, 0, 0, 0, 0, 0, 10] },
+    'Where this query runs': [authorsAt(ODDER, 3), authorsAt(ODD, 2), authorsAt(BOOK, 1)],
   },
   request: {
     Request: [
@@ -192,6 +220,7 @@ export const EXPECTED: Record<string, Record<string, Expected>> = {
   jobs: {
     Runs: { Succeeded: 0.1, Failed: 0.1 },
     'Job duration': { p50: 320, p90: 960, p95: 980, p99: 990 },
+    'Where the time goes': { Database: 300, ...NOT_MEASURED, Rest: 300 },
     'Jobs by total time': [
       {
         ...{ queue: 'mail', location: JOB, calls: 120, errors: 60, error_rate: 0.5, queries_each: 2 },

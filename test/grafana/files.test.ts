@@ -1,6 +1,7 @@
+import { FINDING_KINDS } from '@acme/findings';
 import { describe, expect, test } from 'vitest';
 import { GENERATED_FILES } from '../../grafana/src/generated-files.ts';
-import { ALERT_RULES, DASHBOARDS, linksOf, overridesOf, panelsOf, readGrafanaFile } from './model/files.ts';
+import { ALERT_RULES, DASHBOARDS, linksOf, overridesOf, panelsOf, readGrafanaFile } from './files.ts';
 
 const dashboards = Object.values(DASHBOARDS);
 
@@ -43,12 +44,37 @@ test('queries keep to the InfluxQL that 1.x, 2.x and 3 all accept', () => {
     ...ALERT_RULES.flatMap(({ data }) => data.map(({ model }) => model)),
   ].map(({ query = '' }) => query);
   const functions = new Set(queries.flatMap((query) => query.match(/\b[a-z_]+(?=\()/g) ?? []));
-  expect([...functions].sort()).toEqual('abs exp fill last ln max mean now sum time top'.split(' '));
+  expect([...functions].sort()).toEqual(
+    'abs exp fill first last ln max mean min now sum time top'.split(' '),
+  );
   for (const query of queries) {
     expect(query).not.toMatch(/SLIMIT|SOFFSET|;|ORDER BY (?!time)|FROM "\w+"\./);
-    expect(query, 'an aggregate takes a field alone').not.toMatch(/\b(sum|max|mean|last)\((?!"\w+"\))/);
+    expect(query, 'an aggregate takes a field alone').not.toMatch(
+      /\b(sum|max|min|mean|first|last)\((?!"[\w.]+"(::\w+)?\))/,
+    );
     if (query.includes('top(')) expect(query, '`top` stands alone').not.toMatch(/\b(sum|max|mean|last)\(/);
   }
+});
+
+test('no long expression is divided, which InfluxDB 3 would copy as it plans', () => {
+  const [{ query = '' } = {}] =
+    panelsOf(DASHBOARDS.overview).find(({ title }) => title === 'Latency')?.targets ?? [];
+  const [columns = ''] = query.split(' FROM ');
+  expect(new Set(columns.match(/.{4}\//g))).toEqual(new Set(['(1.0/']));
+});
+
+test('an upgrade pages nobody for anything new: the three released rules run, and the others are paused', () => {
+  const running = ALERT_RULES.filter(({ isPaused }) => !isPaused);
+  expect(running.map(({ uid, title }) => [uid, title])).toEqual([
+    ['acme-otel-p95', 'p95 latency is high'],
+    ['acme-otel-error-rate', 'Error rate is high'],
+    ['acme-otel-new-n-plus-one', 'New N+1 query'],
+  ]);
+  for (const { kind } of FINDING_KINDS) {
+    expect(ALERT_RULES.filter((rule) => JSON.stringify(rule).includes(`'${kind}'`))).toHaveLength(1);
+  }
+  // Grafana refuses the whole file for a longer one.
+  for (const { uid } of ALERT_RULES) expect(uid.length).toBeLessThanOrEqual(40);
 });
 
 test('each alert points at a panel that exists', () => {
@@ -65,24 +91,28 @@ describe.each(Object.entries(DASHBOARDS))('%s', (_, dashboard) => {
 
   test('every link leads to a dashboard that has the variables it sets', () => {
     for (const url of [...rowLinks, ...dashboard.links.map((link) => link.url)]) {
-      const target = dashboards.find(({ uid }) => url.startsWith(`/d/${uid}?`));
+      // A link to an example opens one view or the other.
+      const paths = ['request', 'route'].map((view) => url.replace(/(?<=^\/d\/acme-otel-)\$\{.*?\}/, view));
+      const targets = dashboards.filter(({ uid }) => paths.some((path) => path.startsWith(`/d/${uid}?`)));
       const set = [...url.matchAll(/var-(\w+)=|\$\{(\w+):queryparam\}/g)].map(
         (match) => match[1] ?? match[2],
       );
       expect(set).toEqual(expect.arrayContaining(['service', 'env', 'host']));
       expect(
-        target?.templating.list.map(({ name }) => name),
+        targets.flatMap(({ templating }) => templating.list.map(({ name }) => name)),
         url,
       ).toEqual(expect.arrayContaining(set));
     }
   });
 
-  test('the other six views are in its navigation, outside any menu', () => {
-    expect(new Set(dashboard.links.filter((link) => !link.placement).map(({ url }) => url)).size).toBe(6);
+  test('the other views are in its navigation, outside any menu', () => {
+    const paths = dashboard.links.filter((link) => !link.placement).map(({ url }) => url.split('?')[0]);
+    const others = dashboards.filter((other) => other !== dashboard && other !== DASHBOARDS.finding);
+    expect(paths.sort()).toEqual(others.map(({ uid }) => `/d/${uid}`).sort());
   });
 
-  test('every table links onward, and is sorted by a column that it has', () => {
-    for (const table of tables) {
+  test('every list links onward, and is sorted by a column that it has', () => {
+    for (const table of tables.filter((each) => !JSON.stringify(each).includes('dynamicHeight'))) {
       expect(linksOf(table).size, table.title).toBeGreaterThan(0);
       const titles = [...overridesOf(table, 'displayName').values()];
       expect(titles).toContain(table.options?.sortBy?.[0]?.displayName);
@@ -92,7 +122,8 @@ describe.each(Object.entries(DASHBOARDS))('%s', (_, dashboard) => {
 
   test('ids and names in links are not formatted as numbers', () => {
     for (const table of tables) {
-      for (const [, column = ''] of [...linksOf(table).values()].join().matchAll(/__data\.fields\.(\w+)/g)) {
+      const urls = [...linksOf(table).values()].join();
+      for (const [, column = ''] of urls.matchAll(/__data\.fields(?:\.|\[")([\w ()]+)/g)) {
         expect(overridesOf(table, 'unit').get(column), `${table.title}: ${column}`).toBe('string');
       }
     }

@@ -1,7 +1,7 @@
 import type { Point } from '@acme/schema';
 import { MINUTE_MS, point, timingFields } from './points.ts';
 
-/** Ten minutes of the same traffic on two hosts, and another service beside it. */
+/** Ten minutes of the same traffic on two hosts, and another service beside it. All of it is in format 1. */
 export const MINUTES = 10;
 export const FROM_MS = (Math.floor(Date.now() / (10 * MINUTE_MS)) - 3) * 10 * MINUTE_MS;
 export const TO_MS = FROM_MS + MINUTES * MINUTE_MS - 1;
@@ -141,7 +141,12 @@ export function knownTraffic(): Point[] {
   return [
     ...minutes.flatMap((timeMs) => [...oneMinute(timeMs, WEB_1), ...oneMinute(timeMs, WEB_2)]),
     point('requests_total', FROM_MS, BILLING, requestFields(10)),
-    point('requests', FROM_MS, { ...BILLING, location: 'GET /invoices' }, requestFields(10)),
+    point(
+      'requests',
+      FROM_MS,
+      { ...BILLING, location: 'GET /invoices' },
+      { ...requestFields(10), query_count: 0 },
+    ),
     ...problems(),
     point('starts', FROM_MS + 3.1 * MINUTE_MS, WEB_1, { version: '1.4.0', format: 1 }),
     point('starts', FROM_MS + 3.2 * MINUTE_MS, WEB_2, { version: '1.4.0', format: 1 }),

@@ -1,41 +1,42 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type Influx, startInflux } from '../support/influx.ts';
 import { about } from './about.ts';
-import { expectBuiltInNumbers, expectLinksToFindData } from './checks.ts';
+import { expectBuiltInNumbers, expectLinksToFindData, expectSoundPanels } from './checks.ts';
 import { EXPECTED, VARIABLES } from './expected-values.ts';
+import { DASHBOARDS, isTable, overridesOf, panelsOf } from './files.ts';
+import { Grafana } from './grafana.ts';
 import * as known from './known-traffic.ts';
-import { DASHBOARDS, isTable, namedColumns, panelsOf } from './model/files.ts';
-import type { State } from './model/interpolate.ts';
-import { Page } from './model/page.ts';
+import { Page, type State } from './page.ts';
 import { MINUTE_MS, store } from './points.ts';
 
 const { AUTHOR, BOOK, CALL_SITE, EXAMPLE, FAILED, FROM_MS, JOB, MINUTES, ODD, ODDER, QUICK, TO_MS } = known;
 
 let influx: Influx;
+let grafana: Grafana;
 
 beforeAll(async () => {
   influx = await startInflux();
   await store(influx, known.knownTraffic());
+  grafana = await Grafana.start(influx);
 });
-afterAll(() => influx?.stop());
+afterAll(() => Promise.all([grafana?.stop(), influx?.stop()]));
 
 function open(view: string, variables: State['variables'] = {}, state: Partial<State> = {}): Page {
   const fromMs = view === 'request' ? EXAMPLE.startMs : FROM_MS;
-  return new Page(influx, view, { fromMs, toMs: TO_MS, variables, ...state });
+  return Page.open(grafana, view, { fromMs, toMs: TO_MS, variables, ...state });
 }
 
 describe.each(Object.entries(DASHBOARDS))('%s', (view, dashboard) => {
-  const page = (): Page => open(view, { service: ['shop'], ...VARIABLES[view] });
+  let page: Page;
+  beforeAll(() => {
+    page = open(view, { service: ['shop'], ...VARIABLES[view] });
+  });
 
   test.each(panelsOf(dashboard))('$title shows the known values', async (panel) => {
     const expected = EXPECTED[view]?.[panel.title];
     expect(expected).toBeDefined();
-    const named = namedColumns(panel);
     if (isTable(panel)) {
-      const { rows, columns, missing } = await page().table(panel.title);
-      expect(rows).toMatchObject(about(expected) ?? []);
-      expect(missing).toEqual([]);
-      expect(columns).toEqual(expect.arrayContaining(named));
+      expect(await page.rows(panel.title)).toMatchObject(about(expected) ?? []);
       return;
     }
     const steps = panel.type === 'stat' ? 1 : MINUTES;
@@ -43,18 +44,21 @@ describe.each(Object.entries(DASHBOARDS))('%s', (view, dashboard) => {
       name,
       Array.isArray(value) ? value : new Array(steps).fill(value),
     ]);
-    const series = await page().series(panel.title);
+    const series = await page.series(panel.title);
     expect(series).toEqual(about(Object.fromEntries(inEveryStep)));
-    expect(Object.keys(series)).toEqual(expect.arrayContaining(named));
+    const colored = [...overridesOf(panel, 'color').keys()];
+    if (colored.length > 0) expect(colored).toEqual(expect.arrayContaining(Object.keys(series)));
   });
 
+  test('no panel shows an error, NaN or a bare heading', () => expectSoundPanels(page));
+
   test('every link in every row opens a page with data', async () => {
-    await expectLinksToFindData(page());
+    await expectLinksToFindData(page);
   });
 
   test('the built-in dashboard shows the same numbers', async () => {
     const subject = { route: { location: [BOOK] }, queries: { fingerprint: [AUTHOR.fingerprint] } }[view];
-    await expectBuiltInNumbers(influx, open(view, { service: ['shop'], ...VARIABLES[view], ...subject }));
+    await expectBuiltInNumbers(open(view, { service: ['shop'], ...VARIABLES[view], ...subject }));
   });
 
   test.each([["x' OR 1=1 --"], ['$/ OR "host" =~ /.*'], ['\\/ OR "host" =~ /.*', 'a|.*', '\\']])(
@@ -62,9 +66,8 @@ describe.each(Object.entries(DASHBOARDS))('%s', (view, dashboard) => {
     async (...values) => {
       const names = dashboard.templating.list.map(({ name }) => name);
       const filtered = open(view, Object.fromEntries(names.map((name) => [name, values])));
-      for (const { query } of panelsOf(dashboard).flatMap((panel) => panel.targets)) {
-        expect(await influx.query(filtered.expand(query))).toEqual([]);
-      }
+      const panels = panelsOf(dashboard).map(async ({ title }) => (await filtered.panel(title)).frames);
+      expect((await Promise.all(panels)).flat()).toEqual([]);
       expect(await filtered.options('host')).toEqual([]);
     },
   );
@@ -109,6 +112,21 @@ describe('variables', () => {
     expect(await open('queries', variables).series('Calls')).toEqual({ value: [count] });
   });
 
+  test('a route that is not in the list stays chosen when the dashboard refreshes', async () => {
+    const route = new Page(grafana, '/d/acme-otel-route?from=now-1h&to=now&var-location=GET /gone');
+    expect(await route.options('location')).not.toContain('GET /gone');
+    await route.refresh();
+    expect((await route.state()).variables).toEqual({ location: ['GET /gone'] });
+    expect(await route.series('Requests')).toEqual({});
+  });
+
+  test('the links to the other views keep the service and host', async () => {
+    const variables = { service: ['shop'], host: ['web-1', 'web-2'] };
+    const others = await open('runtime', variables).navigation();
+    expect(others).toHaveLength(6);
+    for (const other of others) expect((await other.state()).variables).toEqual(variables);
+  });
+
   test('the Request view is empty until it is given an id', async () => {
     expect(await open('request').rows('Waterfall')).toEqual([]);
   });
@@ -126,7 +144,7 @@ test('a step without requests has no throughput and a gap in its latency', async
   const page = open('overview', { service: ['billing'] }, { toMs: FROM_MS + 2 * MINUTE_MS - 1 });
   expect((await page.series('Throughput by status'))['2xx']).toEqual([8, 0]);
   expect((await page.series('Latency')).p95).toEqual(about([98, null]));
-  expect((await page.series('Errors over time'))['5xx']).toEqual([0.1, null]);
+  expect((await page.series('Errors over time')).Errors).toEqual([0.1, null]);
 });
 
 test('a version gets one marker, however many processes start with it', async () => {
@@ -138,24 +156,46 @@ test('a version gets one marker, however many processes start with it', async ()
   }
 });
 
+test('a route with no SQL says so', async () => {
+  const route = open('route', { location: ['GET /invoices'] });
+  expect(await route.columns('Queries')).toEqual([]);
+  expect(await route.draw((tab) => tab.locator('main').innerText())).toContain(
+    'No SQL queries in this time range.',
+  );
+});
+
+test('the waterfall shows a call site, though the spans before it have none', async () => {
+  const bars = await open('request', VARIABLES.request).texts('Waterfall');
+  expect(bars.map((bar) => bar['Call site'])).toEqual(['–', '–', '–', CALL_SITE]);
+});
+
 describe('clicking through', () => {
   test('a finding opens its example and call site, though the request began before the range', async () => {
     const overview = open('overview', {}, { fromMs: FROM_MS, toMs: FROM_MS + 86_400_000 });
-    const request = overview.click('Top findings', (await overview.rows('Top findings'))[0], 'request_id');
-    expect(request.state.toMs - request.state.fromMs).toBe(20 * MINUTE_MS);
+    const request = await overview.click('Top findings', 0, 'Example');
+    const { fromMs, toMs } = await request.state();
+    expect(toMs - fromMs).toBe(20 * MINUTE_MS);
     expect((await request.rows('Queries'))[1]).toMatchObject({ repeats: 41, call_site: CALL_SITE });
+  });
+
+  test('a finding with no example says so, and opens its route in the same range', async () => {
+    const overview = open('overview');
+    expect((await overview.texts('Top findings'))[1]).toMatchObject({ Example: 'None: see route' });
+    const route = await overview.click('Top findings', 1, 'Example');
+    expect(route.view).toBe('route');
+    expect(await route.state()).toEqual({ fromMs: FROM_MS, toMs: TO_MS, variables: { location: [JOB] } });
   });
 
   test('an error opens its example, which began after the time of the point', async () => {
     const overview = open('overview');
-    const request = overview.click('Errors', (await overview.rows('Errors'))[0], 'request_id');
+    const request = await overview.click('Errors', 0, 'Example');
     expect(await request.rows('Request')).toMatchObject([{ Time: FAILED.startMs, error_type: 'TypeError' }]);
   });
 
   test('a sampled request opens in a window of ten seconds', async () => {
     const route = open('route');
-    const { state } = route.click('Recent requests', (await route.rows('Recent requests'))[0], 'request_id');
-    expect(state).toEqual({
+    const request = await route.click('Recent requests', 0, 'Request');
+    expect(await request.state()).toEqual({
       fromMs: QUICK.startMs - 5000,
       toMs: QUICK.startMs + 5000,
       variables: { request_id: [QUICK.id] },
@@ -164,25 +204,21 @@ describe('clicking through', () => {
 
   test('a route with URL and regex syntax in its name opens alone', async () => {
     const overview = open('overview');
-    const route = overview.click(
-      'Routes by total time',
-      (await overview.rows('Routes by total time'))[0],
-      'location',
-    );
-    expect(route.state.variables).toEqual({ location: [ODDER] });
+    const route = await overview.click('Routes by total time', 0, 'Route');
+    expect((await route.state()).variables).toEqual({ location: [ODDER] });
     expect(await route.series('Requests')).toEqual({ count: [3600] });
   });
 
   test('a statement opens its own trend and the routes that run it', async () => {
     const all = open('queries');
-    const one = all.click('Statements', (await all.rows('Statements'))[0], 'sql');
+    const one = await all.click('Statements', 0, 'SQL');
     expect((await one.series('Duration over time')).Mean).toEqual(about(new Array(MINUTES).fill(6.6)));
     expect((await one.rows('Where they run')).map(({ location }) => location)).toEqual([ODDER, ODD, BOOK]);
   });
 
   test('a job opens with its own figures and queries', async () => {
     const jobs = open('jobs');
-    const job = jobs.click('Jobs by total time', (await jobs.rows('Jobs by total time'))[0], 'location');
+    const job = await jobs.click('Jobs by total time', 0, 'Job');
     const expected = {
       Requests: { 'Job count': 120 },
       Throughput: { 'Job rate': 0.2 },
@@ -192,7 +228,13 @@ describe('clicking through', () => {
       p99: { 'Job p99': 990 },
       Latency: { 'Job p50': 320, 'Job p90': 960, 'Job p95': 980, 'Job p99': 990 },
       'Throughput by status': { 'Job runs': 0.2 },
-      'Where the time goes': { 'Job database': 300, 'Job rest': 300 },
+      'Where the time goes': {
+        'Job Database': 300,
+        'Job Pool wait': 0,
+        'Job Outgoing HTTP': 0,
+        'Job Cache': 0,
+        'Job Rest': 300,
+      },
       'Errors over time': { 'Job failures': 0.5 },
     };
     for (const [title, values] of Object.entries(expected))

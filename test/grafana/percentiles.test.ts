@@ -2,18 +2,21 @@ import { quantileMs } from '@acme/insights';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type Influx, startInflux } from '../support/influx.ts';
 import { about } from './about.ts';
-import { Page, type Series } from './model/page.ts';
+import { Grafana } from './grafana.ts';
+import { Page, type Series } from './page.ts';
 import { logNormal, MINUTE_MS, point, store, type TimingFields, timingFields } from './points.ts';
 
 const FROM_MS = (Math.floor(Date.now() / (10 * MINUTE_MS)) - 2) * 10 * MINUTE_MS;
 const PERCENTS = [50, 90, 95, 99];
 
 let influx: Influx;
+let grafana: Grafana;
 
 beforeAll(async () => {
   influx = await startInflux();
+  grafana = await Grafana.start(influx);
 });
-afterAll(() => influx?.stop());
+afterAll(() => Promise.all([grafana?.stop(), influx?.stop()]));
 
 /** Stores each part as one minute on one host, and reads the Latency panel in a single step. */
 async function latencyOf(service: string, parts: TimingFields[]): Promise<Series> {
@@ -27,7 +30,7 @@ async function latencyOf(service: string, parts: TimingFields[]): Promise<Series
   );
   await store(influx, points);
   const range = { fromMs: FROM_MS, toMs: FROM_MS + 10 * MINUTE_MS - 1, stepMinutes: 10 };
-  return new Page(influx, 'overview', { ...range, variables: { service: [service] } }).series('Latency');
+  return Page.open(grafana, 'overview', { ...range, variables: { service: [service] } }).series('Latency');
 }
 
 test.each([

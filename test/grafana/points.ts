@@ -1,5 +1,12 @@
 import { createInfluxWriter } from '@acme/exporter-influxdb';
-import { BUCKET_FIELDS, type BucketField, bucketIndex, type Measurement, type Point } from '@acme/schema';
+import {
+  BUCKET_FIELDS,
+  type BucketField,
+  bucketIndex,
+  type Measurement,
+  type Point,
+  VERSION_TAG,
+} from '@acme/schema';
 import type { Influx } from '../support/influx.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
 
@@ -17,6 +24,15 @@ export function point(
   fields: Point['fields'],
 ): Point {
   return { measurement, tags, fields, timeNs: BigInt(timeMs) * 1_000_000n + BigInt(++sequence % 1_000_000) };
+}
+
+/** The point as format 2 has it: with a version, and perhaps fields that format 1 lacks. */
+export function inVersion(version: string, older: Point, fields: Point['fields'] = {}): Point {
+  return {
+    ...older,
+    tags: { ...older.tags, [VERSION_TAG]: version },
+    fields: { ...older.fields, ...fields },
+  };
 }
 
 /** Parsed, because V8 copies such an object many times faster than one built key by key. */

@@ -9,9 +9,16 @@ export interface InfluxAccess {
 
 export type Row = Record<string, string | number | boolean | null>;
 
+export interface Series {
+  name?: string;
+  tags?: Row;
+  columns: string[];
+  values?: Row[string][][];
+}
+
 interface Result {
   error?: string;
-  series?: { tags?: Row; columns: string[]; values?: Row[string][][] }[];
+  series?: Series[];
 }
 
 async function call(access: InfluxAccess, path: string, init: RequestInit = {}): Promise<Response> {
@@ -25,8 +32,8 @@ async function call(access: InfluxAccess, path: string, init: RequestInit = {}):
   return response;
 }
 
-/** Runs InfluxQL and flattens every series into rows. It shares no code with the product's reader. */
-export async function queryInflux(access: InfluxAccess, influxql: string): Promise<Row[]> {
+/** Runs InfluxQL. It shares no code with the product's reader. */
+export async function seriesOf(access: InfluxAccess, influxql: string): Promise<Series[]> {
   const response = await call(access, `/query?db=${encodeURIComponent(access.bucket)}`, {
     method: 'POST',
     body: new URLSearchParams({ q: influxql }),
@@ -34,13 +41,18 @@ export async function queryInflux(access: InfluxAccess, influxql: string): Promi
   const { results }: { results: Result[] } = await response.json();
   return results.flatMap(({ error, series = [] }) => {
     if (error) throw new Error(`InfluxDB refused "${influxql}": ${error}`);
-    return series.flatMap(({ tags, columns, values = [] }) =>
-      values.map((row) => ({
-        ...tags,
-        ...Object.fromEntries(columns.map((name, i) => [name, row[i] ?? null])),
-      })),
-    );
+    return series;
   });
+}
+
+/** Runs InfluxQL and flattens every series into rows. */
+export async function queryInflux(access: InfluxAccess, influxql: string): Promise<Row[]> {
+  return (await seriesOf(access, influxql)).flatMap(({ tags, columns, values = [] }) =>
+    values.map((row) => ({
+      ...tags,
+      ...Object.fromEntries(columns.map((name, i) => [name, row[i] ?? null])),
+    })),
+  );
 }
 
 /** Creates the database (1.x) or bucket (2.x), and returns the function that drops it. */

@@ -9,6 +9,7 @@ groups:
       - uid: acme-otel-p95
         title: p95 latency is high
         for: 5m
+        isPaused: false
         condition: C
         noDataState: OK
         execErrState: Error
@@ -31,7 +32,7 @@ groups:
               rawQuery: true
               resultFormat: time_series
               intervalMs: 60000
-              query: SELECT "value" FROM (SELECT max("max_ms") * (1 - ln(1 + exp(700 * (1 - (50000+(((((0.05*(abs(0.95*sum("count"))-abs(0.95*sum("count")-sum("le_0")-0.0009765625))/(sum("le_0")+0.0009765625)+(0.0125*(abs(0.95*sum("count")-sum("le_0"))-abs(0.95*sum("count")-sum("le_1")-0.0009765625))/(sum("le_1")-sum("le_0")+0.0009765625)+0.0175*(abs(0.95*sum("count")-sum("le_1"))-abs(0.95*sum("count")-sum("le_2")-0.0009765625))/(sum("le_2")-sum("le_1")+0.0009765625)))+((0.02*(abs(0.95*sum("count")-sum("le_2"))-abs(0.95*sum("count")-sum("le_3")-0.0009765625))/(sum("le_3")-sum("le_2")+0.0009765625)+0.025*(abs(0.95*sum("count")-sum("le_3"))-abs(0.95*sum("count")-sum("le_4")-0.0009765625))/(sum("le_4")-sum("le_3")+0.0009765625))+(0.035*(abs(0.95*sum("count")-sum("le_4"))-abs(0.95*sum("count")-sum("le_5")-0.0009765625))/(sum("le_5")-sum("le_4")+0.0009765625)+0.04*(abs(0.95*sum("count")-sum("le_5"))-abs(0.95*sum("count")-sum("le_6")-0.0009765625))/(sum("le_6")-sum("le_5")+0.0009765625))))+(((0.05*(abs(0.95*sum("count")-sum("le_6"))-abs(0.95*sum("count")-sum("le_7")-0.0009765625))/(sum("le_7")-sum("le_6")+0.0009765625)+0.065*(abs(0.95*sum("count")-sum("le_7"))-abs(0.95*sum("count")-sum("le_8")-0.0009765625))/(sum("le_8")-sum("le_7")+0.0009765625))+(0.085*(abs(0.95*sum("count")-sum("le_8"))-abs(0.95*sum("count")-sum("le_9")-0.0009765625))/(sum("le_9")-sum("le_8")+0.0009765625)+0.1*(abs(0.95*sum("count")-sum("le_9"))-abs(0.95*sum("count")-sum("le_10")-0.0009765625))/(sum("le_10")-sum("le_9")+0.0009765625)))+((0.125*(abs(0.95*sum("count")-sum("le_10"))-abs(0.95*sum("count")-sum("le_11")-0.0009765625))/(sum("le_11")-sum("le_10")+0.0009765625)+0.175*(abs(0.95*sum("count")-sum("le_11"))-abs(0.95*sum("count")-sum("le_12")-0.0009765625))/(sum("le_12")-sum("le_11")+0.0009765625))+(0.2*(abs(0.95*sum("count")-sum("le_12"))-abs(0.95*sum("count")-sum("le_13")-0.0009765625))/(sum("le_13")-sum("le_12")+0.0009765625)+0.25*(abs(0.95*sum("count")-sum("le_13"))-abs(0.95*sum("count")-sum("le_14")-0.0009765625))/(sum("le_14")-sum("le_13")+0.0009765625)))))+(((0.35*(abs(0.95*sum("count")-sum("le_14"))-abs(0.95*sum("count")-sum("le_15")-0.0009765625))/(sum("le_15")-sum("le_14")+0.0009765625)+(0.4*(abs(0.95*sum("count")-sum("le_15"))-abs(0.95*sum("count")-sum("le_16")-0.0009765625))/(sum("le_16")-sum("le_15")+0.0009765625)+0.5*(abs(0.95*sum("count")-sum("le_16"))-abs(0.95*sum("count")-sum("le_17")-0.0009765625))/(sum("le_17")-sum("le_16")+0.0009765625)))+((0.65*(abs(0.95*sum("count")-sum("le_17"))-abs(0.95*sum("count")-sum("le_18")-0.0009765625))/(sum("le_18")-sum("le_17")+0.0009765625)+0.85*(abs(0.95*sum("count")-sum("le_18"))-abs(0.95*sum("count")-sum("le_19")-0.0009765625))/(sum("le_19")-sum("le_18")+0.0009765625))+(1*(abs(0.95*sum("count")-sum("le_19"))-abs(0.95*sum("count")-sum("le_20")-0.0009765625))/(sum("le_20")-sum("le_19")+0.0009765625)+1.25*(abs(0.95*sum("count")-sum("le_20"))-abs(0.95*sum("count")-sum("le_21")-0.0009765625))/(sum("le_21")-sum("le_20")+0.0009765625))))+(((1.75*(abs(0.95*sum("count")-sum("le_21"))-abs(0.95*sum("count")-sum("le_22")-0.0009765625))/(sum("le_22")-sum("le_21")+0.0009765625)+2*(abs(0.95*sum("count")-sum("le_22"))-abs(0.95*sum("count")-sum("le_23")-0.0009765625))/(sum("le_23")-sum("le_22")+0.0009765625))+(2.5*(abs(0.95*sum("count")-sum("le_23"))-abs(0.95*sum("count")-sum("le_24")-0.0009765625))/(sum("le_24")-sum("le_23")+0.0009765625)+3.5*(abs(0.95*sum("count")-sum("le_24"))-abs(0.95*sum("count")-sum("le_25")-0.0009765625))/(sum("le_25")-sum("le_24")+0.0009765625)))+((4*(abs(0.95*sum("count")-sum("le_25"))-abs(0.95*sum("count")-sum("le_26")-0.0009765625))/(sum("le_26")-sum("le_25")+0.0009765625)+5*(abs(0.95*sum("count")-sum("le_26"))-abs(0.95*sum("count")-sum("le_27")-0.0009765625))/(sum("le_27")-sum("le_26")+0.0009765625))+(6.5*(abs(0.95*sum("count")-sum("le_27"))-abs(0.95*sum("count")-sum("le_28")-0.0009765625))/(sum("le_28")-sum("le_27")+0.0009765625)+8.5*(abs(0.95*sum("count")-sum("le_28"))-abs(0.95*sum("count")-sum("le_29")-0.0009765625))/(sum("le_29")-sum("le_28")+0.0009765625))))))+((((10*(abs(0.95*sum("count")-sum("le_29"))-abs(0.95*sum("count")-sum("le_30")-0.0009765625))/(sum("le_30")-sum("le_29")+0.0009765625)+(12.5*(abs(0.95*sum("count")-sum("le_30"))-abs(0.95*sum("count")-sum("le_31")-0.0009765625))/(sum("le_31")-sum("le_30")+0.0009765625)+17.5*(abs(0.95*sum("count")-sum("le_31"))-abs(0.95*sum("count")-sum("le_32")-0.0009765625))/(sum("le_32")-sum("le_31")+0.0009765625)))+((20*(abs(0.95*sum("count")-sum("le_32"))-abs(0.95*sum("count")-sum("le_33")-0.0009765625))/(sum("le_33")-sum("le_32")+0.0009765625)+25*(abs(0.95*sum("count")-sum("le_33"))-abs(0.95*sum("count")-sum("le_34")-0.0009765625))/(sum("le_34")-sum("le_33")+0.0009765625))+(35*(abs(0.95*sum("count")-sum("le_34"))-abs(0.95*sum("count")-sum("le_35")-0.0009765625))/(sum("le_35")-sum("le_34")+0.0009765625)+40*(abs(0.95*sum("count")-sum("le_35"))-abs(0.95*sum("count")-sum("le_36")-0.0009765625))/(sum("le_36")-sum("le_35")+0.0009765625))))+(((50*(abs(0.95*sum("count")-sum("le_36"))-abs(0.95*sum("count")-sum("le_37")-0.0009765625))/(sum("le_37")-sum("le_36")+0.0009765625)+65*(abs(0.95*sum("count")-sum("le_37"))-abs(0.95*sum("count")-sum("le_38")-0.0009765625))/(sum("le_38")-sum("le_37")+0.0009765625))+(85*(abs(0.95*sum("count")-sum("le_38"))-abs(0.95*sum("count")-sum("le_39")-0.0009765625))/(sum("le_39")-sum("le_38")+0.0009765625)+100*(abs(0.95*sum("count")-sum("le_39"))-abs(0.95*sum("count")-sum("le_40")-0.0009765625))/(sum("le_40")-sum("le_39")+0.0009765625)))+((125*(abs(0.95*sum("count")-sum("le_40"))-abs(0.95*sum("count")-sum("le_41")-0.0009765625))/(sum("le_41")-sum("le_40")+0.0009765625)+175*(abs(0.95*sum("count")-sum("le_41"))-abs(0.95*sum("count")-sum("le_42")-0.0009765625))/(sum("le_42")-sum("le_41")+0.0009765625))+(200*(abs(0.95*sum("count")-sum("le_42"))-abs(0.95*sum("count")-sum("le_43")-0.0009765625))/(sum("le_43")-sum("le_42")+0.0009765625)+250*(abs(0.95*sum("count")-sum("le_43"))-abs(0.95*sum("count")-sum("le_44")-0.0009765625))/(sum("le_44")-sum("le_43")+0.0009765625)))))+((((350*(abs(0.95*sum("count")-sum("le_44"))-abs(0.95*sum("count")-sum("le_45")-0.0009765625))/(sum("le_45")-sum("le_44")+0.0009765625)+400*(abs(0.95*sum("count")-sum("le_45"))-abs(0.95*sum("count")-sum("le_46")-0.0009765625))/(sum("le_46")-sum("le_45")+0.0009765625))+(500*(abs(0.95*sum("count")-sum("le_46"))-abs(0.95*sum("count")-sum("le_47")-0.0009765625))/(sum("le_47")-sum("le_46")+0.0009765625)+650*(abs(0.95*sum("count")-sum("le_47"))-abs(0.95*sum("count")-sum("le_48")-0.0009765625))/(sum("le_48")-sum("le_47")+0.0009765625)))+((850*(abs(0.95*sum("count")-sum("le_48"))-abs(0.95*sum("count")-sum("le_49")-0.0009765625))/(sum("le_49")-sum("le_48")+0.0009765625)+1000*(abs(0.95*sum("count")-sum("le_49"))-abs(0.95*sum("count")-sum("le_50")-0.0009765625))/(sum("le_50")-sum("le_49")+0.0009765625))+(1250*(abs(0.95*sum("count")-sum("le_50"))-abs(0.95*sum("count")-sum("le_51")-0.0009765625))/(sum("le_51")-sum("le_50")+0.0009765625)+1750*(abs(0.95*sum("count")-sum("le_51"))-abs(0.95*sum("count")-sum("le_52")-0.0009765625))/(sum("le_52")-sum("le_51")+0.0009765625))))+(((2000*(abs(0.95*sum("count")-sum("le_52"))-abs(0.95*sum("count")-sum("le_53")-0.0009765625))/(sum("le_53")-sum("le_52")+0.0009765625)+2500*(abs(0.95*sum("count")-sum("le_53"))-abs(0.95*sum("count")-sum("le_54")-0.0009765625))/(sum("le_54")-sum("le_53")+0.0009765625))+(3500*(abs(0.95*sum("count")-sum("le_54"))-abs(0.95*sum("count")-sum("le_55")-0.0009765625))/(sum("le_55")-sum("le_54")+0.0009765625)+4000*(abs(0.95*sum("count")-sum("le_55"))-abs(0.95*sum("count")-sum("le_56")-0.0009765625))/(sum("le_56")-sum("le_55")+0.0009765625)))+((5000*(abs(0.95*sum("count")-sum("le_56"))-abs(0.95*sum("count")-sum("le_57")-0.0009765625))/(sum("le_57")-sum("le_56")+0.0009765625)+6500*(abs(0.95*sum("count")-sum("le_57"))-abs(0.95*sum("count")-sum("le_58")-0.0009765625))/(sum("le_58")-sum("le_57")+0.0009765625))+(8500*(abs(0.95*sum("count")-sum("le_58"))-abs(0.95*sum("count")-sum("le_59")-0.0009765625))/(sum("le_59")-sum("le_58")+0.0009765625)+10000*(abs(0.95*sum("count")-sum("le_59"))-abs(0.95*sum("count")-sum("le_60")-0.0009765625))/(sum("le_60")-sum("le_59")+0.0009765625)))))))) / max("max_ms")))) / 700) AS "value", sum("count") AS "seen" FROM "requests_total" WHERE $timeFilter GROUP BY "service", "env") WHERE "seen" >= 20 GROUP BY "service", "env"
+              query: SELECT "value" FROM (SELECT max("max_ms") * (1 - 0.0014285714285714286 * ln(1 + exp(700 * (1 - (50000+(((((0.05*(abs(0.95*sum("count"))-abs(0.95*sum("count")-sum("le_0")-0.0009765625))*(1.0/(sum("le_0")+0.0009765625))+(0.0125*(abs(0.95*sum("count")-sum("le_0"))-abs(0.95*sum("count")-sum("le_1")-0.0009765625))*(1.0/(sum("le_1")-sum("le_0")+0.0009765625))+0.0175*(abs(0.95*sum("count")-sum("le_1"))-abs(0.95*sum("count")-sum("le_2")-0.0009765625))*(1.0/(sum("le_2")-sum("le_1")+0.0009765625))))+((0.02*(abs(0.95*sum("count")-sum("le_2"))-abs(0.95*sum("count")-sum("le_3")-0.0009765625))*(1.0/(sum("le_3")-sum("le_2")+0.0009765625))+0.025*(abs(0.95*sum("count")-sum("le_3"))-abs(0.95*sum("count")-sum("le_4")-0.0009765625))*(1.0/(sum("le_4")-sum("le_3")+0.0009765625)))+(0.035*(abs(0.95*sum("count")-sum("le_4"))-abs(0.95*sum("count")-sum("le_5")-0.0009765625))*(1.0/(sum("le_5")-sum("le_4")+0.0009765625))+0.04*(abs(0.95*sum("count")-sum("le_5"))-abs(0.95*sum("count")-sum("le_6")-0.0009765625))*(1.0/(sum("le_6")-sum("le_5")+0.0009765625)))))+(((0.05*(abs(0.95*sum("count")-sum("le_6"))-abs(0.95*sum("count")-sum("le_7")-0.0009765625))*(1.0/(sum("le_7")-sum("le_6")+0.0009765625))+0.065*(abs(0.95*sum("count")-sum("le_7"))-abs(0.95*sum("count")-sum("le_8")-0.0009765625))*(1.0/(sum("le_8")-sum("le_7")+0.0009765625)))+(0.085*(abs(0.95*sum("count")-sum("le_8"))-abs(0.95*sum("count")-sum("le_9")-0.0009765625))*(1.0/(sum("le_9")-sum("le_8")+0.0009765625))+0.1*(abs(0.95*sum("count")-sum("le_9"))-abs(0.95*sum("count")-sum("le_10")-0.0009765625))*(1.0/(sum("le_10")-sum("le_9")+0.0009765625))))+((0.125*(abs(0.95*sum("count")-sum("le_10"))-abs(0.95*sum("count")-sum("le_11")-0.0009765625))*(1.0/(sum("le_11")-sum("le_10")+0.0009765625))+0.175*(abs(0.95*sum("count")-sum("le_11"))-abs(0.95*sum("count")-sum("le_12")-0.0009765625))*(1.0/(sum("le_12")-sum("le_11")+0.0009765625)))+(0.2*(abs(0.95*sum("count")-sum("le_12"))-abs(0.95*sum("count")-sum("le_13")-0.0009765625))*(1.0/(sum("le_13")-sum("le_12")+0.0009765625))+0.25*(abs(0.95*sum("count")-sum("le_13"))-abs(0.95*sum("count")-sum("le_14")-0.0009765625))*(1.0/(sum("le_14")-sum("le_13")+0.0009765625))))))+(((0.35*(abs(0.95*sum("count")-sum("le_14"))-abs(0.95*sum("count")-sum("le_15")-0.0009765625))*(1.0/(sum("le_15")-sum("le_14")+0.0009765625))+(0.4*(abs(0.95*sum("count")-sum("le_15"))-abs(0.95*sum("count")-sum("le_16")-0.0009765625))*(1.0/(sum("le_16")-sum("le_15")+0.0009765625))+0.5*(abs(0.95*sum("count")-sum("le_16"))-abs(0.95*sum("count")-sum("le_17")-0.0009765625))*(1.0/(sum("le_17")-sum("le_16")+0.0009765625))))+((0.65*(abs(0.95*sum("count")-sum("le_17"))-abs(0.95*sum("count")-sum("le_18")-0.0009765625))*(1.0/(sum("le_18")-sum("le_17")+0.0009765625))+0.85*(abs(0.95*sum("count")-sum("le_18"))-abs(0.95*sum("count")-sum("le_19")-0.0009765625))*(1.0/(sum("le_19")-sum("le_18")+0.0009765625)))+(1*(abs(0.95*sum("count")-sum("le_19"))-abs(0.95*sum("count")-sum("le_20")-0.0009765625))*(1.0/(sum("le_20")-sum("le_19")+0.0009765625))+1.25*(abs(0.95*sum("count")-sum("le_20"))-abs(0.95*sum("count")-sum("le_21")-0.0009765625))*(1.0/(sum("le_21")-sum("le_20")+0.0009765625)))))+(((1.75*(abs(0.95*sum("count")-sum("le_21"))-abs(0.95*sum("count")-sum("le_22")-0.0009765625))*(1.0/(sum("le_22")-sum("le_21")+0.0009765625))+2*(abs(0.95*sum("count")-sum("le_22"))-abs(0.95*sum("count")-sum("le_23")-0.0009765625))*(1.0/(sum("le_23")-sum("le_22")+0.0009765625)))+(2.5*(abs(0.95*sum("count")-sum("le_23"))-abs(0.95*sum("count")-sum("le_24")-0.0009765625))*(1.0/(sum("le_24")-sum("le_23")+0.0009765625))+3.5*(abs(0.95*sum("count")-sum("le_24"))-abs(0.95*sum("count")-sum("le_25")-0.0009765625))*(1.0/(sum("le_25")-sum("le_24")+0.0009765625))))+((4*(abs(0.95*sum("count")-sum("le_25"))-abs(0.95*sum("count")-sum("le_26")-0.0009765625))*(1.0/(sum("le_26")-sum("le_25")+0.0009765625))+5*(abs(0.95*sum("count")-sum("le_26"))-abs(0.95*sum("count")-sum("le_27")-0.0009765625))*(1.0/(sum("le_27")-sum("le_26")+0.0009765625)))+(6.5*(abs(0.95*sum("count")-sum("le_27"))-abs(0.95*sum("count")-sum("le_28")-0.0009765625))*(1.0/(sum("le_28")-sum("le_27")+0.0009765625))+8.5*(abs(0.95*sum("count")-sum("le_28"))-abs(0.95*sum("count")-sum("le_29")-0.0009765625))*(1.0/(sum("le_29")-sum("le_28")+0.0009765625)))))))+((((10*(abs(0.95*sum("count")-sum("le_29"))-abs(0.95*sum("count")-sum("le_30")-0.0009765625))*(1.0/(sum("le_30")-sum("le_29")+0.0009765625))+(12.5*(abs(0.95*sum("count")-sum("le_30"))-abs(0.95*sum("count")-sum("le_31")-0.0009765625))*(1.0/(sum("le_31")-sum("le_30")+0.0009765625))+17.5*(abs(0.95*sum("count")-sum("le_31"))-abs(0.95*sum("count")-sum("le_32")-0.0009765625))*(1.0/(sum("le_32")-sum("le_31")+0.0009765625))))+((20*(abs(0.95*sum("count")-sum("le_32"))-abs(0.95*sum("count")-sum("le_33")-0.0009765625))*(1.0/(sum("le_33")-sum("le_32")+0.0009765625))+25*(abs(0.95*sum("count")-sum("le_33"))-abs(0.95*sum("count")-sum("le_34")-0.0009765625))*(1.0/(sum("le_34")-sum("le_33")+0.0009765625)))+(35*(abs(0.95*sum("count")-sum("le_34"))-abs(0.95*sum("count")-sum("le_35")-0.0009765625))*(1.0/(sum("le_35")-sum("le_34")+0.0009765625))+40*(abs(0.95*sum("count")-sum("le_35"))-abs(0.95*sum("count")-sum("le_36")-0.0009765625))*(1.0/(sum("le_36")-sum("le_35")+0.0009765625)))))+(((50*(abs(0.95*sum("count")-sum("le_36"))-abs(0.95*sum("count")-sum("le_37")-0.0009765625))*(1.0/(sum("le_37")-sum("le_36")+0.0009765625))+65*(abs(0.95*sum("count")-sum("le_37"))-abs(0.95*sum("count")-sum("le_38")-0.0009765625))*(1.0/(sum("le_38")-sum("le_37")+0.0009765625)))+(85*(abs(0.95*sum("count")-sum("le_38"))-abs(0.95*sum("count")-sum("le_39")-0.0009765625))*(1.0/(sum("le_39")-sum("le_38")+0.0009765625))+100*(abs(0.95*sum("count")-sum("le_39"))-abs(0.95*sum("count")-sum("le_40")-0.0009765625))*(1.0/(sum("le_40")-sum("le_39")+0.0009765625))))+((125*(abs(0.95*sum("count")-sum("le_40"))-abs(0.95*sum("count")-sum("le_41")-0.0009765625))*(1.0/(sum("le_41")-sum("le_40")+0.0009765625))+175*(abs(0.95*sum("count")-sum("le_41"))-abs(0.95*sum("count")-sum("le_42")-0.0009765625))*(1.0/(sum("le_42")-sum("le_41")+0.0009765625)))+(200*(abs(0.95*sum("count")-sum("le_42"))-abs(0.95*sum("count")-sum("le_43")-0.0009765625))*(1.0/(sum("le_43")-sum("le_42")+0.0009765625))+250*(abs(0.95*sum("count")-sum("le_43"))-abs(0.95*sum("count")-sum("le_44")-0.0009765625))*(1.0/(sum("le_44")-sum("le_43")+0.0009765625))))))+((((350*(abs(0.95*sum("count")-sum("le_44"))-abs(0.95*sum("count")-sum("le_45")-0.0009765625))*(1.0/(sum("le_45")-sum("le_44")+0.0009765625))+400*(abs(0.95*sum("count")-sum("le_45"))-abs(0.95*sum("count")-sum("le_46")-0.0009765625))*(1.0/(sum("le_46")-sum("le_45")+0.0009765625)))+(500*(abs(0.95*sum("count")-sum("le_46"))-abs(0.95*sum("count")-sum("le_47")-0.0009765625))*(1.0/(sum("le_47")-sum("le_46")+0.0009765625))+650*(abs(0.95*sum("count")-sum("le_47"))-abs(0.95*sum("count")-sum("le_48")-0.0009765625))*(1.0/(sum("le_48")-sum("le_47")+0.0009765625))))+((850*(abs(0.95*sum("count")-sum("le_48"))-abs(0.95*sum("count")-sum("le_49")-0.0009765625))*(1.0/(sum("le_49")-sum("le_48")+0.0009765625))+1000*(abs(0.95*sum("count")-sum("le_49"))-abs(0.95*sum("count")-sum("le_50")-0.0009765625))*(1.0/(sum("le_50")-sum("le_49")+0.0009765625)))+(1250*(abs(0.95*sum("count")-sum("le_50"))-abs(0.95*sum("count")-sum("le_51")-0.0009765625))*(1.0/(sum("le_51")-sum("le_50")+0.0009765625))+1750*(abs(0.95*sum("count")-sum("le_51"))-abs(0.95*sum("count")-sum("le_52")-0.0009765625))*(1.0/(sum("le_52")-sum("le_51")+0.0009765625)))))+(((2000*(abs(0.95*sum("count")-sum("le_52"))-abs(0.95*sum("count")-sum("le_53")-0.0009765625))*(1.0/(sum("le_53")-sum("le_52")+0.0009765625))+2500*(abs(0.95*sum("count")-sum("le_53"))-abs(0.95*sum("count")-sum("le_54")-0.0009765625))*(1.0/(sum("le_54")-sum("le_53")+0.0009765625)))+(3500*(abs(0.95*sum("count")-sum("le_54"))-abs(0.95*sum("count")-sum("le_55")-0.0009765625))*(1.0/(sum("le_55")-sum("le_54")+0.0009765625))+4000*(abs(0.95*sum("count")-sum("le_55"))-abs(0.95*sum("count")-sum("le_56")-0.0009765625))*(1.0/(sum("le_56")-sum("le_55")+0.0009765625))))+((5000*(abs(0.95*sum("count")-sum("le_56"))-abs(0.95*sum("count")-sum("le_57")-0.0009765625))*(1.0/(sum("le_57")-sum("le_56")+0.0009765625))+6500*(abs(0.95*sum("count")-sum("le_57"))-abs(0.95*sum("count")-sum("le_58")-0.0009765625))*(1.0/(sum("le_58")-sum("le_57")+0.0009765625)))+(8500*(abs(0.95*sum("count")-sum("le_58"))-abs(0.95*sum("count")-sum("le_59")-0.0009765625))*(1.0/(sum("le_59")-sum("le_58")+0.0009765625))+10000*(abs(0.95*sum("count")-sum("le_59"))-abs(0.95*sum("count")-sum("le_60")-0.0009765625))*(1.0/(sum("le_60")-sum("le_59")+0.0009765625)))))))))*(1.0/max("max_ms")))))) AS "value", sum("count") AS "seen" FROM "requests_total" WHERE $timeFilter GROUP BY "service", "env" fill(0)) WHERE "seen" >= 20 GROUP BY "service", "env"
           - refId: B
             datasourceUid: __expr__
             model:
@@ -55,6 +56,7 @@ groups:
       - uid: acme-otel-error-rate
         title: Error rate is high
         for: 5m
+        isPaused: false
         condition: C
         noDataState: OK
         execErrState: Error
@@ -77,7 +79,54 @@ groups:
               rawQuery: true
               resultFormat: time_series
               intervalMs: 60000
-              query: SELECT "value" FROM (SELECT 1.0 * sum("status_5xx") / sum("count") AS "value", sum("count") AS "seen" FROM "requests_total" WHERE $timeFilter GROUP BY "service", "env") WHERE "seen" >= 20 GROUP BY "service", "env"
+              query: SELECT "value" FROM (SELECT 1.0 * sum("status_5xx") / sum("count") AS "value", sum("count") AS "seen" FROM "requests_total" WHERE $timeFilter GROUP BY "service", "env" fill(0)) WHERE "seen" >= 20 GROUP BY "service", "env"
+          - refId: B
+            datasourceUid: __expr__
+            model:
+              refId: B
+              type: reduce
+              expression: A
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: C
+            datasourceUid: __expr__
+            model:
+              refId: C
+              type: threshold
+              expression: B
+              conditions:
+                - evaluator:
+                    type: gt
+                    params:
+                      - 0.05
+      - uid: acme-otel-failure-rate
+        title: Error rate is high, with failures below status 500
+        for: 5m
+        isPaused: true
+        condition: C
+        noDataState: OK
+        execErrState: Error
+        labels:
+          severity: critical
+        dashboardUid: acme-otel-overview
+        panelId: 12
+        annotations:
+          summary: More than 5% of the requests to {{ .Labels.service }} ({{ .Labels.env }}) fail.
+          __dashboardUid__: acme-otel-overview
+          __panelId__: "12"
+        data:
+          - refId: A
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 300
+              to: 0
+            model:
+              refId: A
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT "value" FROM (SELECT 1.0 * (sum("status_5xx") + sum("status.failed_below_500"::integer)) / sum("count") AS "value", sum("count") AS "seen" FROM "requests_total" WHERE $timeFilter GROUP BY "service", "env" fill(0)) WHERE "seen" >= 20 GROUP BY "service", "env"
           - refId: B
             datasourceUid: __expr__
             model:
@@ -101,17 +150,18 @@ groups:
       - uid: acme-otel-new-n-plus-one
         title: New N+1 query
         for: 0s
+        isPaused: false
         condition: C
         noDataState: OK
         execErrState: Error
         labels:
           severity: warning
         dashboardUid: acme-otel-findings
-        panelId: 6
+        panelId: 2
         annotations:
-          summary: "{{ .Labels.location }} in {{ .Labels.service }} ({{ .Labels.env }}) has a new N+1, in query {{ .Labels.fingerprint }}."
+          summary: "{{ .Labels.location }} in {{ .Labels.service }} ({{ .Labels.env }}) has a new N+1, with the fingerprint {{ .Labels.fingerprint }}."
           __dashboardUid__: acme-otel-findings
-          __panelId__: "6"
+          __panelId__: "2"
         data:
           - refId: A
             datasourceUid: acme-otel-influxdb
@@ -123,7 +173,7 @@ groups:
               rawQuery: true
               resultFormat: time_series
               intervalMs: 60000
-              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 15m AND ("kind" = 'n_plus_one') GROUP BY "service", "env", "location", "fingerprint"
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 15m AND ("kind" = 'n_plus_one') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
           - refId: B
             datasourceUid: __expr__
             model:
@@ -143,7 +193,69 @@ groups:
               rawQuery: true
               resultFormat: time_series
               intervalMs: 60000
-              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 1440m AND ("kind" = 'n_plus_one') GROUP BY "service", "env", "location", "fingerprint"
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 1440m AND ("kind" = 'n_plus_one') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: E
+            datasourceUid: __expr__
+            model:
+              refId: E
+              type: reduce
+              expression: D
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: C
+            datasourceUid: __expr__
+            model:
+              refId: C
+              type: math
+              expression: $B >= $E
+      - uid: acme-otel-new-slow-query
+        title: New slow query
+        for: 0s
+        isPaused: true
+        condition: C
+        noDataState: OK
+        execErrState: Error
+        labels:
+          severity: warning
+        dashboardUid: acme-otel-findings
+        panelId: 2
+        annotations:
+          summary: "{{ .Labels.location }} in {{ .Labels.service }} ({{ .Labels.env }}) has a new slow query, with the fingerprint {{ .Labels.fingerprint }}."
+          __dashboardUid__: acme-otel-findings
+          __panelId__: "2"
+        data:
+          - refId: A
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 900
+              to: 0
+            model:
+              refId: A
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 15m AND ("kind" = 'slow_query') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: B
+            datasourceUid: __expr__
+            model:
+              refId: B
+              type: reduce
+              expression: A
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: D
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 86400
+              to: 0
+            model:
+              refId: D
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 1440m AND ("kind" = 'slow_query') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
           - refId: E
             datasourceUid: __expr__
             model:

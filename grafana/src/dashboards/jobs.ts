@@ -5,11 +5,12 @@ import { dashboard } from '../dashboard.ts';
 import { percentiles } from '../histogram.ts';
 import { isOneOf, perSecond, type Read, ratio, rollup } from '../influxql.ts';
 import { TO_ROUTE } from '../links.ts';
-import { CHART_HEIGHT, chart } from '../panels/chart.ts';
+import { chart } from '../panels/chart.ts';
 import * as column from '../panels/columns.ts';
 import { ERROR_RATE_LIMITS } from '../panels/stat.ts';
 import { table } from '../panels/table.ts';
 import { dropTime, MERGE } from '../panels/transformations.ts';
+import { jobTimeSplit, timeSplitChart } from '../parts/time-split.ts';
 import { meanDuration, timing } from '../parts/timing.ts';
 import { PERCENTILE_COLORS, PERCENTS } from '../parts/traffic.ts';
 import { locationVariable, tagVariable } from '../variables.ts';
@@ -22,6 +23,7 @@ const jobPanels = [
     title: 'Runs',
     description: 'Jobs that ended, a second.',
     unit: 'ops',
+    width: 8,
     stacked: true,
     colors: { Succeeded: 'green', Failed: 'red' },
     queries: [
@@ -39,9 +41,11 @@ const jobPanels = [
     title: 'Job duration',
     description: 'Percentiles of the jobs in each step. They stop at 100 s; "Max" in the table does not.',
     unit: 'ms',
+    width: 8,
     colors: PERCENTILE_COLORS,
     queries: [rollup({ ...JOBS, emptyStep: 'null', columns: (read) => percentiles(read, PERCENTS) })],
   }),
+  timeSplitChart([rollup({ ...JOBS, emptyStep: '0', columns: jobTimeSplit })]),
   table({
     title: 'Jobs by total time',
     description: 'By queue and name. "Queries" is the mean for one run.',
@@ -100,7 +104,7 @@ function operationsTable(kind: OperationKind, title: string): Builder<Panel> {
         ...OPERATIONS,
         where: [kindIs(kind)],
         groupBy,
-        columns: (read) => ({ ...timing(read), errors: read('errors') }),
+        columns: (read) => ({ ...timing(read), errors: read('errors'), call_site: read('call_site') }),
       }),
       ...(isCache ? [rollup({ ...CACHE_READS, groupBy })] : []),
     ],
@@ -108,6 +112,7 @@ function operationsTable(kind: OperationKind, title: string): Builder<Panel> {
     columns: [
       column.text('operation', 'Operation'),
       column.LOCATION,
+      column.CALL_SITE,
       column.CALLS,
       ...(isCache ? [column.share('hit_rate', 'Hit rate')] : []),
       column.ERRORS,
@@ -116,8 +121,7 @@ function operationsTable(kind: OperationKind, title: string): Builder<Panel> {
       column.TOTAL,
     ],
     orderBy: column.TOTAL,
-    width: 17,
-    height: CHART_HEIGHT,
+    height: 7,
   });
 }
 
@@ -126,7 +130,7 @@ function durationChart(kind: OperationKind, title: string): Builder<Panel> {
     title,
     description: 'The mean and the slowest in each step.',
     unit: 'ms',
-    width: 7,
+    width: 6,
     colors: { Mean: 'blue', Max: 'orange' },
     queries: [
       rollup({
@@ -143,7 +147,7 @@ const hitRate = chart({
   title: 'Cache hit rate',
   description: 'The share of cache reads that found a value.',
   unit: 'percentunit',
-  width: 7,
+  width: 6,
   queries: [{ query: rollup({ ...CACHE_READS, emptyStep: 'null' }), alias: 'Hit rate' }],
 }).max(1);
 
@@ -156,15 +160,18 @@ export const jobs = dashboard('jobs', {
   ],
   sections: [
     { title: 'Jobs', panels: jobPanels },
-    { title: 'Cache', panels: [hitRate, operationsTable('cache', 'Cache commands')] },
     {
-      title: 'Outgoing HTTP',
-      panels: [durationChart('http', 'HTTP duration'), operationsTable('http', 'HTTP calls')],
-    },
-    { title: 'Views', panels: [durationChart('view', 'Render time'), operationsTable('view', 'Templates')] },
-    {
-      title: 'Custom events',
-      panels: [durationChart('custom', 'Event duration'), operationsTable('custom', 'Events')],
+      title: 'Operations',
+      panels: [
+        durationChart('http', 'HTTP duration'),
+        hitRate,
+        durationChart('view', 'Render time'),
+        durationChart('custom', 'Event duration'),
+        operationsTable('http', 'HTTP calls'),
+        operationsTable('cache', 'Cache commands'),
+        operationsTable('view', 'Templates'),
+        operationsTable('custom', 'Events'),
+      ],
     },
   ],
 });

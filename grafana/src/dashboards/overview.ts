@@ -5,30 +5,35 @@ import { TO_ROUTE } from '../links.ts';
 import * as column from '../panels/columns.ts';
 import { ERROR_RATE_LIMITS } from '../panels/stat.ts';
 import { table } from '../panels/table.ts';
-import { errorsTable, findingsTable } from '../parts/problems.ts';
+import { errorShare } from '../parts/error-share.ts';
+import { errorsTable } from '../parts/errors.ts';
+import { findingsTable } from '../parts/findings.ts';
 import { statementsTable } from '../parts/statements.ts';
+import { TIME_SHARES, timeShares } from '../parts/time-split.ts';
 import { timing } from '../parts/timing.ts';
 import { trafficCharts, trafficStats } from '../parts/traffic.ts';
 
 const routes = table({
   title: 'Routes by total time',
-  description: 'The routes at the top are where a fix saves the most. "Queries" is the mean for one request.',
+  description:
+    'The routes at the top are where a fix saves the most. "Queries" is the mean for one request. The last percentages are shares of its time.',
   whenEmpty: 'No requests in this time range. Start your app with: node --require @acme/otel-register app.js',
   queries: [
     rollup({
       from: 'requests',
       groupBy: ['location'],
+      missingIsZero: true,
       columns: (read) => ({
         ...timing(read),
         ...percentiles(read, [50, 95]),
-        error_rate: ratio(read('status_5xx'), read('count')),
+        error_rate: errorShare(read),
         queries_each: ratio(read('query_count'), read('count')),
-        db_share: ratio(read('db_ms'), read('sum_ms')),
+        ...timeShares(read),
       }),
     }),
   ],
   columns: [
-    column.text('location', 'Route', { link: TO_ROUTE }),
+    column.longText(column.text('location', 'Route', { link: TO_ROUTE })),
     column.count('calls', 'Requests'),
     column.warnFrom(ERROR_RATE_LIMITS, column.share('error_rate', 'Errors')),
     column.MEAN,
@@ -36,7 +41,7 @@ const routes = table({
     column.duration('p95', 'p95'),
     column.MAX,
     column.number('queries_each', 'Queries', 'none', 1),
-    column.share('db_share', 'In database'),
+    ...TIME_SHARES,
     column.TOTAL,
   ],
   orderBy: column.TOTAL,
@@ -58,7 +63,7 @@ export const overview = dashboard('overview', {
     {
       title: 'What to fix first',
       panels: [
-        findingsTable({ title: 'Top findings', filters: [], maxRows: 5, height: 8 }),
+        findingsTable({ title: 'Top findings', filters: [], maxRows: 5, height: 12 }),
         routes,
         slowestQueries,
         errorsTable([]),

@@ -129,7 +129,7 @@ const statements = table({
     column.FINGERPRINT,
   ],
   orderBy: column.TOTAL,
-  height: 11,
+  height: 13,
 });
 
 const locations = statementsTable({

@@ -44,14 +44,14 @@ const summary = table({
   columns: [
     STARTED,
     column.text('location', 'Location', { link: TO_ROUTE_AT_THE_TIME }),
-    column.text('status', 'Status', { widthPx: 90 }),
-    column.text('error_type', 'Error', { widthPx: 150 }),
+    column.text('status', 'Status', { widthPx: 70 }),
+    column.text('error_type', 'Error', { widthPx: 130 }),
     column.duration('duration_ms', 'Duration'),
     column.duration('db_ms', 'Database'),
     column.count('query_count', 'Queries'),
-    column.text('service', 'Service', { widthPx: 130 }),
-    column.text('host', 'Host', { widthPx: 130 }),
-    column.text('trace_id', 'Trace', { widthPx: 280 }),
+    column.text('service', 'Service', { widthPx: 110 }),
+    column.text('host', 'Host', { widthPx: 110 }),
+    column.text('trace_id', 'Trace', { widthPx: 290 }),
   ],
   orderBy: STARTED,
   height: 4,
@@ -64,19 +64,24 @@ const BARS = [
   { name: 'Operation', color: 'purple', where: [IS_OPERATION] },
 ];
 
-const barQueries = BARS.map(({ name, where }) =>
+const barQueries = [
   samples({
-    where: [HAS_THE_ID, ...where],
+    where: [HAS_THE_ID],
     columns: (read) => ({
       span_id: read('span_id'),
       label: read('label'),
       Start: read('offset_ms'),
       Repeats: read('repeats'),
       'Call site': read('call_site'),
-      [name]: read('duration_ms'),
     }),
   }),
-);
+  ...BARS.map(({ name, where }) =>
+    samples({
+      where: [HAS_THE_ID, ...where],
+      columns: (read) => ({ span_id: read('span_id'), [name]: read('duration_ms') }),
+    }),
+  ),
+];
 
 // Each span is a bar stacked on an invisible one as long as its offset.
 const waterfall = new BarChartBuilder()
@@ -147,7 +152,7 @@ const statements = table({
   columns: [
     START,
     REPEATS,
-    column.longText(column.text('sql', 'SQL', { link: TO_QUERY_AT_THE_TIME })),
+    column.sql('sql', 'SQL', TO_QUERY_AT_THE_TIME),
     column.CALL_SITE,
     column.count('rows', 'Rows'),
     STATUS,
@@ -171,6 +176,7 @@ const operations = table({
         offset_ms: read('offset_ms'),
         repeats: read('repeats'),
         operation: read('label'),
+        call_site: read('call_site'),
         status: read('status'),
         duration_ms: read('duration_ms'),
       }),
@@ -181,6 +187,7 @@ const operations = table({
     REPEATS,
     column.text('kind', 'Kind', { widthPx: 100 }),
     column.text('operation', 'Operation', { link: TO_OPERATION_AT_THE_TIME }),
+    column.CALL_SITE,
     STATUS,
     DURATION,
     column.hidden(column.text('location', 'Location')),

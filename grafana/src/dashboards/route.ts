@@ -1,22 +1,28 @@
+import { VERSION_TAG } from '@acme/schema';
 import { dashboard } from '../dashboard.ts';
-import { rollup } from '../influxql.ts';
-import { TO_OPERATION } from '../links.ts';
+import { percentiles } from '../histogram.ts';
+import { ratio, rollup, rollupHaving } from '../influxql.ts';
+import { TO_OPERATION, TO_ROUTE } from '../links.ts';
 import * as column from '../panels/columns.ts';
+import { ERROR_RATE_LIMITS } from '../panels/stat.ts';
 import { table } from '../panels/table.ts';
 import { divide, dropTime, keepRowsWith, MERGE } from '../panels/transformations.ts';
-import { errorsTable, findingsTable } from '../parts/problems.ts';
+import { errorShare } from '../parts/error-share.ts';
+import { errorsTable } from '../parts/errors.ts';
+import { findingsTable } from '../parts/findings.ts';
 import { sampledRequests } from '../parts/sampled-requests.ts';
 import { NO_QUERIES, statementsByLocation } from '../parts/statements.ts';
 import { timing } from '../parts/timing.ts';
 import { trafficCharts, trafficStats } from '../parts/traffic.ts';
 import { locationVariable } from '../variables.ts';
 
+/** Only where there are queries: any row would make the table show a bare heading, and not that it is empty. */
 function runsOf(from: 'requests' | 'jobs'): string {
-  return rollup({
+  return rollupHaving('"queries" > 0', {
     from,
     filters: ['location'],
     groupBy: ['location'],
-    columns: (read) => ({ runs: read('count'), runs_ms: read('sum_ms') }),
+    columns: (read) => ({ runs: read('count'), runs_ms: read('sum_ms'), queries: read('query_count') }),
   });
 }
 
@@ -47,7 +53,7 @@ const queries = table({
     column.FINGERPRINT,
   ],
   orderBy: column.TOTAL,
-  height: 11,
+  height: 13,
 });
 
 const operations = table({
@@ -59,13 +65,14 @@ const operations = table({
       from: 'operations',
       filters: ['location'],
       groupBy: ['location', 'kind', 'operation'],
-      columns: (read) => ({ ...timing(read), errors: read('errors') }),
+      columns: (read) => ({ ...timing(read), errors: read('errors'), call_site: read('call_site') }),
     }),
   ],
   columns: [
     column.text('kind', 'Kind', { widthPx: 100 }),
     column.text('operation', 'Operation', { link: TO_OPERATION }),
     column.LOCATION,
+    column.CALL_SITE,
     column.CALLS,
     column.ERRORS,
     column.MEAN,
@@ -76,6 +83,38 @@ const operations = table({
   height: 7,
 });
 
+const versions = table({
+  title: 'Requests by version',
+  description: 'Versions that ran side by side are apart here, and added up everywhere else.',
+  whenEmpty: 'No requests in this time range.',
+  queries: [
+    rollup({
+      from: 'requests',
+      filters: ['location'],
+      groupBy: ['location', VERSION_TAG],
+      missingIsZero: true,
+      columns: (read) => ({
+        ...timing(read),
+        ...percentiles(read, [95]),
+        error_rate: errorShare(read),
+        queries_each: ratio(read('query_count'), read('count')),
+      }),
+    }),
+  ],
+  columns: [
+    column.whenMissing(column.text(VERSION_TAG, 'Version'), 'not recorded'),
+    column.longText(column.text('location', 'Route', { link: TO_ROUTE })),
+    column.count('calls', 'Requests'),
+    column.warnFrom(ERROR_RATE_LIMITS, column.share('error_rate', 'Errors')),
+    column.MEAN,
+    column.duration('p95', 'p95'),
+    column.number('queries_each', 'Queries', 'none', 1),
+    column.TOTAL,
+  ],
+  orderBy: column.TOTAL,
+  height: 6,
+});
+
 export const route = dashboard('route', {
   description: 'One route or job: its latency, the queries and operations it runs, and single requests.',
   variables: [locationVariable()],
@@ -84,7 +123,7 @@ export const route = dashboard('route', {
     {
       title: 'What it does',
       panels: [
-        findingsTable({ title: 'Findings', filters: ['location'], height: 7 }),
+        findingsTable({ title: 'Findings', filters: ['location'], height: 9 }),
         queries,
         operations,
         errorsTable(['location']),
@@ -94,5 +133,6 @@ export const route = dashboard('route', {
       title: 'Single requests',
       panels: [sampledRequests('Slowest', ['location']), sampledRequests('Recent', ['location'])],
     },
+    { title: 'Versions', collapsed: true, panels: [versions] },
   ],
 });

@@ -1,6 +1,7 @@
 import type { DynamicConfigValue } from '@grafana/grafana-foundation-sdk/dashboard';
 import { type Link, TO_QUERY, TO_ROUTE } from '../links.ts';
 import { fixedColor } from './chart.ts';
+import { type Mapping, NO_LINE, SHORT_PATH, SHORT_SQL } from './mappings.ts';
 import { type Limits, thresholds } from './stat.ts';
 
 export interface Column {
@@ -28,6 +29,8 @@ export function text(
 ): Column {
   return column(name, title, {
     unit: 'string',
+    // A text that was calculated, or is empty throughout, would be aligned as a number.
+    'custom.align': 'left',
     links: link && [link],
     ...(widthPx ? { 'custom.width': widthPx } : { 'custom.minWidth': 200 }),
   });
@@ -37,7 +40,7 @@ export function number(name: string, title: string, unit: string, decimals?: num
   return column(name, title, {
     unit,
     decimals,
-    'custom.width': Math.max(90, 40 + 8 * title.length),
+    'custom.width': Math.max(80, 36 + 7 * title.length),
     'custom.align': 'right',
     // A calculated column is not a number where one of its inputs is missing.
     mappings: [{ type: 'special', options: { match: 'null+nan', result: { text: '–' } } }],
@@ -63,7 +66,7 @@ export function durationBar(name: string, title: string): Column {
     unit: 'ms',
     min: 0,
     fieldMinMax: true,
-    'custom.width': 170,
+    'custom.width': 150,
     'custom.cellOptions': cell,
   };
   return extend(column(name, title, properties), fixedColor('blue'));
@@ -78,6 +81,11 @@ export function warnFrom(limits: Limits, base: Column): Column {
   );
 }
 
+/** Shows the first mapping that matches in place of the value. Links that name the column get that too. */
+export function mapped(base: Column, mappings: readonly Mapping[]): Column {
+  return extend(base, { id: 'mappings', value: mappings });
+}
+
 /** Shows stored values under other words. */
 export function labelled(base: Column, labels: Record<string, { text: string; color: string }>): Column {
   return extend(
@@ -87,24 +95,49 @@ export function labelled(base: Column, labels: Record<string, { text: string; co
   );
 }
 
+export function whenMissing(base: Column, shown: string): Column {
+  return extend(base, { id: 'noValue', value: shown });
+}
+
 /** Not shown, but there for the row's links. */
 export function hidden(base: Column): Column {
-  return extend(base, { id: 'custom.hideFrom.viz', value: true });
+  return extend(whenMissing(base, ''), { id: 'custom.hideFrom.viz', value: true });
 }
 
 /** Wrapped, with a button that shows all of it for copying. */
 export function longText(base: Column): Column {
-  return extend(base, { id: 'custom.wrapText', value: true }, { id: 'custom.inspect', value: true });
+  return copyable(extend(base, { id: 'custom.wrapText', value: true }));
 }
 
-export function time(title: string): Column {
-  return column('Time', title, { unit: 'dateTimeAsIso', 'custom.width': 165 });
+/** All of it, in a row as high as it needs. The type `json-view` keeps indents. */
+export function wholeText(name: string, title: string, type: 'auto' | 'json-view' = 'auto'): Column {
+  return extend(longText(text(name, title)), {
+    id: 'custom.cellOptions',
+    value: { type, dynamicHeight: true },
+  });
 }
 
-export const LOCATION = text('location', 'Location', { widthPx: 210, link: TO_ROUTE });
+/** Whether it has the button that shows the stored value. */
+export function copyable(base: Column, value = true): Column {
+  return extend(base, { id: 'custom.inspect', value });
+}
+
+export function sql(name: string, title: string, link: Link): Column {
+  return mapped(longText(text(name, title, { link })), [SHORT_SQL]);
+}
+
+export function callSite(name: string, title = 'Call site'): Column {
+  return mapped(longText(text(name, title, { widthPx: 230 })), [NO_LINE, ...SHORT_PATH]);
+}
+
+export function time(title: string, name = 'Time'): Column {
+  return column(name, title, { unit: 'dateTimeAsIso', 'custom.width': 165 });
+}
+
+export const LOCATION = longText(text('location', 'Location', { widthPx: 240, link: TO_ROUTE }));
 export const FINGERPRINT = hidden(text('fingerprint', 'Fingerprint'));
-export const SQL = longText(text('sql', 'SQL', { link: TO_QUERY }));
-export const CALL_SITE = longText(text('call_site', 'Call site', { widthPx: 220 }));
+export const SQL = sql('sql', 'SQL', TO_QUERY);
+export const CALL_SITE = callSite('call_site');
 export const TOTAL = durationBar('total', 'Total time');
 export const MEAN = duration('mean', 'Mean');
 export const MAX = duration('max', 'Max');

@@ -16,7 +16,7 @@ interface Table {
   readonly combine?: readonly DataTransformerConfig[];
   readonly columns: readonly Column[];
   /** Largest first, unless `ascending`. */
-  readonly orderBy: Column;
+  readonly orderBy?: Column;
   readonly ascending?: boolean;
   readonly maxRows?: number | undefined;
   /** Of 24 columns. */
@@ -24,10 +24,10 @@ interface Table {
   readonly height?: number;
 }
 
-/** About four lines: an ORM's SQL can run to hundreds. */
-const MAX_ROW_HEIGHT_PX = 100;
+/** Three lines: an ORM's SQL can run to hundreds. */
+const MAX_ROW_HEIGHT_PX = 66;
 
-export function table(definition: Table): Builder<Panel> {
+function tableBuilder(definition: Table): PanelBuilder {
   const { columns, orderBy, ascending = false, combine = [], maxRows, width = 24, height = 9 } = definition;
   const builder = new PanelBuilder()
     .title(definition.title)
@@ -38,12 +38,22 @@ export function table(definition: Table): Builder<Panel> {
     .targets(targets('table', definition.queries))
     .transformations([
       ...combine,
-      sortBy(orderBy.name, !ascending),
+      ...(orderBy ? [sortBy(orderBy.name, !ascending)] : []),
       ...(maxRows ? [limit(maxRows)] : []),
       ...arrange(columns.map(({ name }) => name)),
-    ])
-    .sortBy([new TableSortByFieldStateBuilder().displayName(orderBy.title).desc(!ascending)]);
+    ]);
+  if (orderBy)
+    builder.sortBy([new TableSortByFieldStateBuilder().displayName(orderBy.title).desc(!ascending)]);
   for (const { name, properties } of columns) builder.overrideByName(name, [...properties]);
-  const panel = builder.build();
+  return builder;
+}
+
+/** The texts of one thing, uncut. A single column needs no heading. */
+export function details(definition: Omit<Table, 'orderBy'>): Builder<Panel> {
+  return tableBuilder(definition).showHeader(definition.columns.length > 1);
+}
+
+export function table(definition: Table & { readonly orderBy: Column }): Builder<Panel> {
+  const panel = tableBuilder(definition).build();
   return { build: () => ({ ...panel, options: { ...panel.options, maxRowHeight: MAX_ROW_HEIGHT_PX } }) };
 }

@@ -24,15 +24,16 @@ interface StatementsTable {
   readonly filters: readonly TagOf<'sql_queries'>[];
   readonly orderBy: column.Column;
   readonly maxRows?: number;
+  readonly height?: number;
 }
 
 export function statementsTable({ filters, ...rest }: StatementsTable): Builder<Panel> {
   const { SQL, LOCATION, CALL_SITE, CALLS, MEAN, MAX, TOTAL, FINGERPRINT } = column;
   return table({
+    height: 13,
     ...rest,
     whenEmpty: NO_QUERIES,
     queries: [statementsByLocation(filters)],
     columns: [SQL, LOCATION, CALL_SITE, CALLS, MEAN, MAX, TOTAL, FINGERPRINT],
-    height: 11,
   });
 }

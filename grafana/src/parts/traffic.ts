@@ -3,24 +3,27 @@ import type { Builder } from '@grafana/grafana-foundation-sdk/cog';
 import type { Panel } from '@grafana/grafana-foundation-sdk/dashboard';
 import type { Query } from '../data-source.ts';
 import { bucketCounts, percentile, percentiles } from '../histogram.ts';
-import { atLeastZero, perSecond, perSecondOfRange, type Read, ratio, rollup } from '../influxql.ts';
+import { perSecond, perSecondOfRange, type Read, ratio, rollup } from '../influxql.ts';
 import { chart } from '../panels/chart.ts';
 import { latencyHeatmap } from '../panels/heatmap.ts';
 import { ERROR_RATE_LIMITS, stat } from '../panels/stat.ts';
+import { errorShare } from './error-share.ts';
+import { jobTimeSplit, requestTimeSplit, timeSplitChart } from './time-split.ts';
 
 /** All requests together, or whatever the location variable names, which can be a job. */
 type Scope = 'everything' | 'location';
 type Columns<Field extends string> = (read: Read<Field>) => Record<string, string>;
-type SharedField = 'count' | 'sum_ms' | 'max_ms' | 'db_ms' | BucketField;
+type SharedField = 'count' | 'max_ms' | BucketField;
 
 export const PERCENTS = [50, 90, 95, 99];
 export const PERCENTILE_COLORS = { p50: 'green', p90: 'yellow', p95: 'orange', p99: 'red' };
 
 function ofRequests(scope: Scope, columns: Columns<FieldOf<'requests'>>, emptyStep?: '0' | 'null'): string {
+  const missingIsZero = emptyStep !== 'null';
   // The total is stored beside the routes, and is many times quicker to read than their sum.
   return scope === 'everything'
-    ? rollup({ from: 'requests_total', columns, emptyStep })
-    : rollup({ from: 'requests', filters: ['location'], columns, emptyStep });
+    ? rollup({ from: 'requests_total', columns, emptyStep, missingIsZero })
+    : rollup({ from: 'requests', filters: ['location'], columns, emptyStep, missingIsZero });
 }
 
 function ofJobs(scope: Scope, columns: Columns<FieldOf<'jobs'>>, emptyStep?: '0' | 'null'): Query[] {
@@ -32,11 +35,16 @@ function ofBoth(scope: Scope, columns: Columns<SharedField>, emptyStep?: '0' | '
   return [ofRequests(scope, columns, emptyStep), ...ofJobs(scope, columns, emptyStep)];
 }
 
-function errorRate(scope: Scope, emptyStep?: 'null'): Query[] {
-  return [
-    ofRequests(scope, (read) => ({ '5xx': ratio(read('status_5xx'), read('count')) }), emptyStep),
-    ...ofJobs(scope, (read) => ({ failures: ratio(read('errors'), read('count')) }), emptyStep),
-  ];
+const FAILED = 'got a 5xx status, or failed under a lower one, as in GraphQL.';
+
+function failures(read: Read<'errors' | 'count'>): Record<string, string> {
+  return { failures: ratio(read('errors'), read('count')) };
+}
+
+/** The inner query needs zeros for the fields that older points lack. The outer one gives idle steps their gap back. */
+function errorsInSteps(scope: Scope): string {
+  const steps = ofRequests(scope, (read) => ({ share: errorShare(read), seen: read('count') }), '0');
+  return `SELECT max("share") AS "Errors" FROM (${steps}) WHERE $timeFilter AND "seen" > 0 GROUP BY time($__interval) fill(null)`;
 }
 
 export function trafficStats(scope: Scope): Builder<Panel>[] {
@@ -56,10 +64,10 @@ export function trafficStats(scope: Scope): Builder<Panel>[] {
     }),
     stat({
       title: 'Error rate',
-      description: 'The share of requests that were answered with a 5xx status.',
+      description: `The share of requests that ${FAILED}`,
       unit: 'percentunit',
       limits: ERROR_RATE_LIMITS,
-      queries: errorRate(scope),
+      queries: [ofRequests(scope, (read) => ({ errors: errorShare(read) })), ...ofJobs(scope, failures)],
     }),
     ...[50, 95, 99].map((percent) =>
       stat({
@@ -94,29 +102,6 @@ function throughputChart(scope: Scope): Builder<Panel> {
   });
 }
 
-function timeSplitChart(scope: Scope): Builder<Panel> {
-  const ofRequest: Columns<FieldOf<'requests'>> = (read) => ({
-    Database: ratio(read('db_ms'), read('count')),
-    Views: ratio(read('view_ms'), read('count')),
-    // A query that runs inside a view is in both of the others.
-    Rest: ratio(atLeastZero(`${read('sum_ms')} - ${read('db_ms')} - ${read('view_ms')}`), read('count')),
-  });
-  const ofJob: Columns<SharedField> = (read) => ({
-    database: ratio(read('db_ms'), read('count')),
-    rest: ratio(`(${read('sum_ms')} - ${read('db_ms')})`, read('count')),
-  });
-  return chart({
-    title: 'Where the time goes',
-    description:
-      'The mean request, split into waiting for the database, rendering views and everything else.',
-    unit: 'ms',
-    width: 8,
-    stacked: true,
-    colors: { Database: 'blue', Views: 'purple', Rest: 'green' },
-    queries: [ofRequests(scope, ofRequest, 'null'), ...ofJobs(scope, ofJob, 'null')],
-  });
-}
-
 export function trafficCharts(scope: Scope): Builder<Panel>[] {
   return [
     chart({
@@ -127,15 +112,15 @@ export function trafficCharts(scope: Scope): Builder<Panel>[] {
       queries: ofBoth(scope, (read) => percentiles(read, PERCENTS), 'null'),
     }),
     throughputChart(scope),
-    timeSplitChart(scope),
+    timeSplitChart([ofRequests(scope, requestTimeSplit, '0'), ...ofJobs(scope, jobTimeSplit, '0')]),
     latencyHeatmap(ofRequests(scope, bucketCounts, '0')),
     chart({
       title: 'Errors over time',
-      description: 'The share of requests in each step that were answered with a 5xx status.',
+      description: `The share of requests in each step that ${FAILED}`,
       unit: 'percentunit',
       width: 8,
-      colors: { '5xx': 'red' },
-      queries: errorRate(scope, 'null'),
+      colors: { Errors: 'red' },
+      queries: [errorsInSteps(scope), ...ofJobs(scope, failures, 'null')],
     }),
   ];
 }

@@ -1,6 +1,6 @@
 import type { Influx } from '../../support/influx.ts';
-import { ALERT_RULES } from './files.ts';
-import { fillMacros } from './interpolate.ts';
+import { ALERT_RULES } from '../files.ts';
+import { fillMacros } from './server.ts';
 
 /** A number for each set of labels. */
 type Values = Map<string, number>;
@@ -23,7 +23,11 @@ export async function evaluateAlert(
 
   for (const { refId, relativeTimeRange, model } of rule.data) {
     if (model.query) {
-      const range = { fromMs: Date.now() - 1000 * Number(relativeTimeRange?.from), toMs: Date.now() };
+      const range = {
+        fromMs: Date.now() - 1000 * Number(relativeTimeRange?.from),
+        toMs: Date.now(),
+        intervalMs: 60_000,
+      };
       const rows = await influx.query(fillMacros(model.query, range));
       const entries = rows.map(
         ({ time: _, value, ...tags }) => [Object.values(tags).join(' '), Number(value)] as const,

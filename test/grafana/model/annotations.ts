@@ -1,5 +1,5 @@
 import type { Row } from '../../support/influx-http.ts';
-import type { AnnotationTarget } from './files.ts';
+import type { AnnotationTarget } from '../files.ts';
 
 export interface Marker {
   timeMs: unknown;
@@ -12,9 +12,10 @@ export interface Marker {
  * Grafana heads its table with a column for each field of each series, but fills a row from one series only.
  * So a name that matches a field also matches columns that are empty in every row.
  */
-export function toMarkers(target: AnnotationTarget, groupedTags: string[], rows: Row[]): Marker[] {
-  const tags = groupedTags.toSorted();
-  const fields = Object.keys(rows[0] ?? {}).filter((name) => name !== 'Time' && !tags.includes(name));
+export function toMarkers(target: AnnotationTarget, rows: Row[]): Marker[] {
+  const grouping = target.query.split(' GROUP BY ').at(-1) ?? '';
+  const tags = [...grouping.matchAll(/"([\w.]+)"/g)].map(([, tag = '']) => tag).sort();
+  const fields = Object.keys(rows[0] ?? {}).filter((name) => name !== 'time' && !tags.includes(name));
   const series = new Set(rows.map((row) => tags.map((tag) => `${tag}: ${row[tag]}`).join(', ')));
   const headings = [
     ...tags,
@@ -27,7 +28,7 @@ export function toMarkers(target: AnnotationTarget, groupedTags: string[], rows:
     .map((row) => {
       const cells = [...tags, ...fields].map((name) => row[name]);
       return {
-        timeMs: row.Time,
+        timeMs: Date.parse(String(row.time)),
         title: cells[headings.indexOf(target.titleColumn)],
         text: cells[textAt],
         tags: cells.filter((_, index) => isTag(headings[index])),

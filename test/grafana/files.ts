@@ -1,8 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { ROOT } from '../../support/paths.ts';
-import type { Transformation } from './transformations.ts';
+import { ROOT } from '../support/paths.ts';
 
 export interface Target {
   refId: string;
@@ -22,8 +21,7 @@ export interface Panel {
   gridPos: { x: number; y: number; w: number; h: number };
   targets: Target[];
   maxDataPoints?: number;
-  transformations?: Transformation[];
-  options?: { xField?: string; sortBy?: { displayName: string }[] };
+  options?: { sortBy?: { displayName: string }[] };
   fieldConfig?: {
     overrides?: { matcher: { options: string }; properties: { id: string; value: unknown }[] }[];
   };
@@ -40,6 +38,8 @@ export interface Dashboard {
 
 export interface AlertRule {
   uid: string;
+  title: string;
+  isPaused: boolean;
   condition: string;
   dashboardUid: string;
   panelId: number;
@@ -77,12 +77,6 @@ export function panelsOf(dashboard: Dashboard): Panel[] {
 
 export function isTable(panel: Panel): boolean {
   return panel.targets[0]?.resultFormat === 'table';
-}
-
-/** The columns or series that the panel's overrides and options rely on. */
-export function namedColumns({ fieldConfig, options }: Panel): string[] {
-  const overridden = (fieldConfig?.overrides ?? []).map(({ matcher }) => matcher.options);
-  return options?.xField ? [...overridden, options.xField] : overridden;
 }
 
 /** What the panel's overrides set a property to, by column. */
