@@ -91,6 +91,20 @@ describe.each([
       expect(existsSync(join(cwd, PRODUCT, folder))).toBe(false);
   });
 
+  test('the links of the README and the manual lead somewhere', () => {
+    const product = join(cwd, PRODUCT);
+    const pages = ['README.md', ...readdirSync(join(product, 'docs')).map((name) => `docs/${name}`)];
+    const targets = pages
+      .filter((page) => page.endsWith('.md'))
+      .flatMap((page) =>
+        [...readFileSync(join(product, page), 'utf8').matchAll(/\]\((?!\w+:|#)([^)#\s]+)/g)].map(([, link]) =>
+          join(page, '..', link),
+        ),
+      );
+    expect(targets).toContain('docs/settings.md');
+    expect(targets.filter((target) => !existsSync(join(product, target)))).toEqual([]);
+  });
+
   test('nothing in it needs a compiler, and the package has no install script', () => {
     const files = readdirSync(join(cwd, 'node_modules'), { recursive: true, encoding: 'utf8' });
     expect(files.filter((file) => file.endsWith('binding.gyp'))).toEqual([]);

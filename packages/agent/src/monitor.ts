@@ -5,6 +5,7 @@ import { instrumentForObservers, instrumentWith } from '@acme/events';
 import { leanTracerProvider, releaseGlobals } from '@acme/instrumentation';
 import { shareGlobals } from './app-sdk/share-globals.ts';
 import { Pipeline } from './delivery/pipeline.ts';
+import { loadWriters } from './delivery/stores.ts';
 import { flush, flushForExit } from './exit/flushables.ts';
 import { watchWorkers } from './exit/worker-threads.ts';
 import { Forwarder } from './otlp/forwarder.ts';
@@ -37,6 +38,7 @@ export function runningSettings(): Settings | undefined {
 export function startMonitor(settings: Settings): Monitor {
   keepTickShape();
   setAppRoot(settings.appRoot);
+  loadWriters(settings);
   const pipeline = new Pipeline(settings, unpatchedDriverCheck(settings.appRoot));
   const forwarder = settings.otlpEndpoint ? new Forwarder(settings.otlpEndpoint, settings) : undefined;
   const provider = forwarder?.provider ?? leanTracerProvider;

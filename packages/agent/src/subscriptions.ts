@@ -14,12 +14,13 @@ export function startSubscriptions({ log, logRawSql, subscriptions }: EventSetti
   if (running.some(({ subscribed }) => subscribed)) return () => {};
   if (logRawSql) traceRawSqlByDefault(true);
   const started = [
-    ...startDevelopmentLog(log, logRawSql),
+    // Asked first, so that an app with no log never loads its code.
+    ...(log.length > 0 ? startDevelopmentLog(log, logRawSql) : []),
     ...subscriptions.map((entry) => startSubscription(entry, logRawSql)),
   ];
   running = started;
   return () => {
-    traceRawSqlByDefault(false);
+    if (logRawSql) traceRawSqlByDefault(false);
     for (const subscription of started) subscription.unsubscribe();
   };
 }

@@ -2,6 +2,7 @@ import { setAppRoot } from '@acme/call-sites';
 import { type SpanRecorder, warn } from '@acme/core';
 import { leaveSpansToAppSdk } from '@acme/events';
 import { Pipeline } from '../delivery/pipeline.ts';
+import { loadWriters } from '../delivery/stores.ts';
 import { flushForExit } from '../exit/flushables.ts';
 import { runningMonitor } from '../monitor.ts';
 import { identityIn } from '../settings/identity.ts';
@@ -25,6 +26,7 @@ export class StockRecording {
     private readonly options: Options = {},
   ) {
     this.#settings = requireSettings(options);
+    loadWriters(this.#settings);
     if (runningMonitor()) return;
     setAppRoot(this.#settings.appRoot);
     leaveSpansToAppSdk();

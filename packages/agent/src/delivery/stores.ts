@@ -6,6 +6,14 @@ import type { StoreReader, StoreWriter } from '@acme/schema';
 import type { Settings } from '../settings/settings.ts';
 import { relayToMainThread } from './worker-relay.ts';
 
+/**
+ * The build loads a writer's code when it is first named. Call this at start-up: later, an install may have
+ * replaced the files, or the app may have lost the right to read them.
+ */
+export function loadWriters({ influx, composeStack }: Settings): unknown[] {
+  return influx ? [createInfluxWriter] : [createSqliteWriter, composeStack && createOptionalInfluxWriter];
+}
+
 export function openWriters(settings: Settings): StoreWriter[] {
   const relay = relayToMainThread(settings);
   if (relay) return [relay];

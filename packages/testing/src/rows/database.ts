@@ -30,12 +30,11 @@ function call(target: unknown, name: string, ...args: unknown[]): unknown {
 
 function runnerOf(db: Record<PropertyKey, unknown>): RunSql | undefined {
   const has = (name: string): boolean => typeof db[name] === 'function';
-  // postgres.js and Knex are functions themselves.
-  if (has('unsafe')) return (sql) => call(db, 'unsafe', sql);
-  if (has('query')) return (sql) => call(has('promise') ? call(db, 'promise') : db, 'query', sql);
-  // After `query`: a mysql2 connection has a `raw` too, which runs nothing.
+  const ofDriver = engine.driverRunnerFor(db);
+  if (ofDriver) return ofDriver;
+  if (has('query')) return (sql) => call(db, 'query', sql);
+  // Knex is a function itself. After `query`: a mysql2 connection has a `raw` too, which runs nothing.
   if (has('raw')) return (sql) => call(db, 'raw', sql);
-  if (has('prepare')) return (sql) => call(call(db, 'prepare', sql), 'all');
   return typeof db === 'function' ? (sql) => Reflect.apply(db, undefined, [sql]) : undefined;
 }
 
