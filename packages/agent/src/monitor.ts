@@ -9,6 +9,7 @@ import { loadWriters } from './delivery/stores.ts';
 import { flush, flushForExit } from './exit/flushables.ts';
 import { watchWorkers } from './exit/worker-threads.ts';
 import { Forwarder } from './otlp/forwarder.ts';
+import { checkLateVariables } from './settings/late-variables.ts';
 import type { Settings } from './settings/settings.ts';
 import { startSubscriptions } from './subscriptions.ts';
 import { keepTickShape } from './tick-shape.ts';
@@ -39,7 +40,11 @@ export function startMonitor(settings: Settings): Monitor {
   keepTickShape();
   setAppRoot(settings.appRoot);
   loadWriters(settings);
-  const pipeline = new Pipeline(settings, unpatchedDriverCheck(settings.appRoot));
+  const checkDrivers = unpatchedDriverCheck(settings.appRoot);
+  const pipeline = new Pipeline(settings, () => {
+    checkDrivers();
+    checkLateVariables();
+  });
   const forwarder = settings.otlpEndpoint ? new Forwarder(settings.otlpEndpoint, settings) : undefined;
   const provider = forwarder?.provider ?? leanTracerProvider;
   const tracer = forwarder?.provider.getTracer(TRACER_NAME);
