@@ -2,7 +2,7 @@
 import { configure } from '@acme/otel-register/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { failure } from './failure.ts';
-import { allUsers, pool, populate } from './shop.ts';
+import { allUsers, listSlowly, pool, populate } from './shop.ts';
 
 const run = (sql: string) => () => pool.query(sql);
 const addUser = run("INSERT INTO users (name) VALUES ('Ada' || random())");
@@ -57,6 +57,13 @@ test('a matcher cannot be an asymmetric one, which would not wait for it', () =>
   expect(() => expect(() => {}).toEqual(expect.not.toRunQueries(0))).toThrow(
     'cannot be an asymmetric matcher',
   );
+});
+
+test.each([
+  ['returns nothing', () => void listSlowly()],
+  ['returns a list of promises', () => [listSlowly()]],
+])('a block that %s has all its queries counted', async (_, block) => {
+  await expect(block).toLoadTables({ users: 1, addresses: 4 });
 });
 
 test('a generator is no block', async () => {

@@ -5,9 +5,27 @@ import { demandInstrumented, RUN, readBlock, runBlock } from './run.ts';
 import { transactionsOf } from './transactions.ts';
 import type { Capture, CapturedOperation, CapturedQuery, CaptureOptions } from './types.ts';
 
-export function toQuery({ statement, durationMs, rows, callSite, errorType }: SqlWork): CapturedQuery {
+export function toQuery({
+  statement,
+  durationMs,
+  rows,
+  callSite,
+  callers,
+  errorType,
+}: SqlWork): CapturedQuery {
   const { sql, operation, kind, tables, fingerprint } = statement;
-  return { sql, operation, kind, tables: [...tables], fingerprint, durationMs, rows, callSite, errorType };
+  return {
+    sql,
+    operation,
+    kind,
+    tables: [...tables],
+    fingerprint,
+    durationMs,
+    rows,
+    callSite,
+    callers: [...callers],
+    errorType,
+  };
 }
 
 export function toOperation(work: OperationWork): CapturedOperation {

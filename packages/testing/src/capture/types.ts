@@ -16,6 +16,8 @@ export interface CapturedQuery {
   readonly rows: number;
   /** The app's `file:line`, or empty when unknown. */
   readonly callSite: string;
+  /** The lines that led to it, outwards from the call site. */
+  readonly callers: readonly string[];
   /** The class and code of its error, if it failed. */
   readonly errorType: string | undefined;
 }

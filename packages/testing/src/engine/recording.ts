@@ -1,10 +1,14 @@
+import { types } from 'node:util';
 import { MessageChannel } from 'node:worker_threads';
 import { demandCallSites } from '@acme/call-sites';
-import { activeContext, type Step, withContext } from '@acme/core';
+import { activeContext, nowMs, type Step, withContext } from '@acme/core';
 import { type Context, createContextKey } from '@opentelemetry/api';
-import { readStep, type Work } from './work.ts';
+import { withinPatience } from './databases.ts';
+import { readStep, type Work, withLines } from './work.ts';
 
 const RECORDING = createContextKey('acme-otel test recording');
+/** A block may have started a loop that never ends, such as a queue's. */
+const MAX_FOLLOW_MS = 2000;
 
 /** What one block has started. Work in a nested block belongs to the blocks around it too. */
 export class Recording {
@@ -12,6 +16,7 @@ export class Recording {
   readonly #steps = new Map<Step, Work | undefined>();
   /** Work was done for a request that may or may not be this block's. */
   isInDoubt = false;
+  #onStepEnd: (() => void) | undefined;
 
   constructor(readonly outer: Recording | undefined) {}
 
@@ -27,12 +32,28 @@ export class Recording {
   end(step: Step): void {
     for (const recording of this.chain) {
       if (recording.#steps.has(step)) recording.#steps.set(step, readStep(step));
+      recording.#onStepEnd?.();
     }
   }
 
   /** Includes what is still running, such as an open cursor. */
   work(): Work[] {
-    return [...this.#steps].flatMap(([step, work]) => work ?? (step.ended ? [] : readStep(step)) ?? []);
+    return [...this.#steps]
+      .flatMap(([step, work]) => work ?? (step.ended ? [] : readStep(step)) ?? [])
+      .map(withLines);
+  }
+
+  /** Waits for the running steps, and for those that they lead to. One that takes long, as a cursor may, is left. */
+  async followRunningSteps(): Promise<void> {
+    const untilMs = nowMs() + MAX_FOLLOW_MS;
+    while (nowMs() < untilMs && [...this.#steps.keys()].some((step) => !step.ended)) {
+      try {
+        await withinPatience(new Promise<void>((resolve) => (this.#onStepEnd = resolve)));
+      } catch {
+        return;
+      }
+      await nextTurn();
+    }
   }
 }
 
@@ -73,11 +94,19 @@ export async function record<Result>(block: () => Result): Promise<Recorded<Resu
   const recording = new Recording(recordingOf(context));
   const releaseCallSites = demandCallSites();
   open.add(recording);
+  // As in `() => { listUsers(); }` and `() => ids.map(load)`, whose later queries would go uncounted.
+  let mayHaveLostPromise = false;
   try {
     // Awaited inside, because a lazy builder runs where it is awaited.
-    const result = await withContext(inRecording(context, recording), async () => await block());
+    const result = await withContext(inRecording(context, recording), async () => {
+      const returned = block();
+      mayHaveLostPromise =
+        returned === undefined || (Array.isArray(returned) && returned.some(types.isPromise));
+      return await returned;
+    });
     // A query that the block did not await leaves its pool a moment later.
     await nextTurn();
+    if (mayHaveLostPromise) await recording.followRunningSteps();
     return { result, work: recording.work(), isInDoubt: recording.isInDoubt };
   } finally {
     open.delete(recording);

@@ -1,9 +1,12 @@
-import { nowMs, type Step } from '@acme/core';
+import { nowMs, type Origin, type Step } from '@acme/core';
 import { analyzeSql, type Dialect, type Statement } from '@acme/sql';
 
-interface Done {
+export interface Done {
+  readonly origin: Origin;
   readonly durationMs: number;
   readonly callSite: string;
+  /** Outwards from the call site. */
+  readonly callers: readonly string[];
   readonly errorType: string | undefined;
 }
 
@@ -41,11 +44,19 @@ export function partsOf(statement: Statement, dialect: Dialect): readonly Statem
   return texts.length > 1 ? texts.map((text) => analyzeSql(text, dialect)) : [statement];
 }
 
-/** Nothing for a step that stands for no query, such as a connect. */
+/** The lines are read last, because a helper that many queries share is only known for one after several. */
+export function withLines(work: Work): Work {
+  const { callSite, callers } = work.origin;
+  return { ...work, callSite, callers };
+}
+
+/** Without its lines as yet. Nothing for a step that stands for no query, such as a connect. */
 export function readStep(step: Step): Work | undefined {
   const { origin, errorType } = step;
   const done = {
-    callSite: origin.callSite,
+    origin,
+    callSite: '',
+    callers: [],
     errorType,
     durationMs: step.ended ? step.durationMs : nowMs() - step.startMs,
   };

@@ -49,6 +49,7 @@ export async function toRunCacheCommands(
             listTrips(others.length > 0 ? 'Counted trips' : 'Trips', counted),
             listTrips('Other trips', others),
           ],
+    counted: counted.flat(),
     debug: filter.debug,
   };
 }

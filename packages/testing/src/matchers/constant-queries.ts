@@ -80,6 +80,7 @@ export async function toRunConstantQueries(subject: unknown, options: unknown): 
         return `${table}: ${from} at size ${step.smaller.size}, ${to} at size ${step.larger.size} (+${to - from})${callSite && `, from ${callSite}`}`;
       }),
     details: () => [listQueries(`Queries at size ${shown?.size}`, shown?.queries ?? [])],
+    counted: shown?.queries ?? [],
     debug: given.debug,
   };
 }

@@ -146,6 +146,7 @@ export async function toCreateRow(
     ...(await judged),
     claim: `create a row in ${name}`,
     details: () => details(run, outcomes),
+    counted: queriesOf(run),
     debug: given.debug,
   };
 }
@@ -163,5 +164,11 @@ export async function toCreateRows(
   );
   const byTable = Object.fromEntries(outcomes.map((outcome) => [outcome.table.name, inScope(outcome)]));
   const judged = await judge(run, outcomes, given, [byTable]);
-  return { ...judged, claim: 'create these rows', details: () => details(run, outcomes), debug: given.debug };
+  return {
+    ...judged,
+    claim: 'create these rows',
+    details: () => details(run, outcomes),
+    counted: queriesOf(run),
+    debug: given.debug,
+  };
 }

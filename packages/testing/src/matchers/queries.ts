@@ -17,6 +17,7 @@ export async function toRunQueries(subject: unknown, count: unknown, options?: u
     claim: `run ${range.of(...describeFilter(filter))}`,
     actual: range.got(counted.length),
     details: () => listCounted('Counted queries', counted, queriesOf(run)),
+    counted,
     debug: filter.debug,
   };
 }

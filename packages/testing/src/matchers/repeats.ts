@@ -1,5 +1,6 @@
 import { queriesOf, runOf } from '../capture/run.ts';
 import { flag, readOptions, wholeNumber } from '../input/options.ts';
+import { groupByChain } from '../report/chains.ts';
 import { groupBy, listCounted, plural } from '../report/listing.ts';
 import type { Verdict } from '../report/verdict.ts';
 import { demandKnownTables } from './known-tables.ts';
@@ -8,7 +9,7 @@ import { applyFilter, describeFilter, FILTER } from './query-filter.ts';
 const FIX =
   'Fetch or write these rows in one query, with a join, an IN list or eager loading. If the loop is meant, wrap it in allowRepeats().';
 
-/** As in production, a repeat is one shape of statement from one line. */
+/** As in production, a repeat is one shape of statement from one chain of callers. */
 export async function toRepeatQueries(subject: unknown, options?: unknown): Promise<Verdict> {
   const {
     threshold = 2,
@@ -19,8 +20,10 @@ export async function toRepeatQueries(subject: unknown, options?: unknown): Prom
   await demandKnownTables(filter.table);
   const loops = groupBy(
     applyFilter(run, filter).filter(({ repeatsAllowed }) => !repeatsAllowed),
-    ({ statement, callSite }) => `${statement.fingerprint} ${callSite}`,
-  ).filter((group) => group.length >= threshold);
+    ({ statement }) => statement.fingerprint,
+  )
+    .flatMap((shape) => groupByChain(shape))
+    .filter((group) => group.length >= threshold);
   const [one] = describeFilter(filter);
   return {
     pass: loops.length > 0,
@@ -30,6 +33,7 @@ export async function toRepeatQueries(subject: unknown, options?: unknown): Prom
       ...listCounted('Repeated queries', loops.flat(), queriesOf(run)),
       loops.length > 0 ? FIX : '',
     ],
+    counted: loops.flat(),
     debug,
   };
 }

@@ -85,7 +85,7 @@ export function tableMatcher(way: Way) {
     ).map((group) => ({ name: shortTableName(group[0]), range: exactly(0), count: group.length }));
     if (!expected) {
       const differences = unnamed.map(({ name, range, count }) => `${name}: expected 0, ${range.got(count)}`);
-      return { pass: counted.length > 0, claim: `${verb} any table`, differences, details, debug };
+      return { pass: counted.length > 0, claim: `${verb} any table`, differences, details, counted, debug };
     }
 
     const rows = named.map(([name, range]) => ({
@@ -102,6 +102,7 @@ export function tableMatcher(way: Way) {
         ({ name, range, count }) => `${name}: expected ${range.text}, ${range.got(count)}`,
       ),
       details,
+      counted,
       debug,
     };
   };

@@ -28,6 +28,7 @@ function transactionMatcher(verb: string, counts: (transaction: CapturedTransact
       claim: `${verb} ${range === SOME ? 'a transaction' : range.of('transaction')}${savepoints ? '' : ' (savepoints aside)'}`,
       actual: range === SOME ? `got ${actual}` : range.got(actual),
       details: () => [listTransactions(transactions), listQueries('Queries', queriesOf(run))],
+      counted: run.statements.filter(({ statement }) => statement.kind === 'transaction'),
       debug,
     };
   };

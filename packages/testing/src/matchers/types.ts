@@ -41,7 +41,7 @@ export interface LoadOptions extends TableOptions {
 }
 
 export interface RepeatOptions extends QueryFilter {
-  /** How many runs from one line are a repeat. 2 unless given. */
+  /** How many runs from one chain of callers are a repeat. 2 unless given. */
   threshold?: number;
 }
 
@@ -124,7 +124,7 @@ export interface QueryMatchers {
   toUpdateTables(tables?: TableCounts, options?: TableOptions): Promise<void>;
   /** So many statements deleted from each table. With no argument, from any table. */
   toDeleteFrom(tables?: TableCounts, options?: TableOptions): Promise<void>;
-  /** One line ran the same query twice or more. Use it with `not`. */
+  /** One chain of callers ran the same query twice or more. Use it with `not`. */
   toRepeatQueries(options?: RepeatOptions): Promise<void>;
   /** The number of queries does not grow with the data. The block gets the size. */
   toRunConstantQueries(options: ConstantOptions): Promise<void>;

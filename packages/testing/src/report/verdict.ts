@@ -1,3 +1,6 @@
+import type { Done } from '../engine/work.ts';
+import { listCallers } from './chains.ts';
+
 /** What a matcher found. Its text is made only when somebody reads it. */
 export interface Verdict {
   readonly pass: boolean;
@@ -9,12 +12,14 @@ export interface Verdict {
   readonly differences?: readonly string[];
   /** Paragraphs. Empty ones are left out. */
   details(): readonly string[];
+  /** The queries or commands whose callers are shown. */
+  readonly counted: readonly Done[];
   readonly debug: boolean | undefined;
 }
 
-function text(opening: string, { differences = [], details }: Verdict): string {
+function text(opening: string, { differences = [], details, counted }: Verdict): string {
   const head = [opening, ...differences.map((line) => `  ${line}`)].join('\n');
-  return [head, ...details()].filter((paragraph) => paragraph !== '').join('\n\n');
+  return [head, ...details(), listCallers(counted)].filter((paragraph) => paragraph !== '').join('\n\n');
 }
 
 export function failureText(verdict: Verdict, isNot: boolean): string {

@@ -1,0 +1,25 @@
+import { joinCallers } from '@acme/schema';
+import type { Done } from '../engine/work.ts';
+
+const MAX_CHAINS = 10;
+
+/** Groups what one chain of callers ran, as production does. The largest group comes first. */
+export function groupByChain<Item extends Done>(items: readonly Item[]): [Item, ...Item[]][] {
+  const groups: [Item, ...Item[]][] = [];
+  for (const item of items) {
+    const group = groups.find(([first]) => first.origin.isSameChain(item.origin));
+    if (!group?.push(item)) groups.push([item]);
+  }
+  return groups.sort((a, b) => b.length - a.length);
+}
+
+/** Lines such as `4× src/db.ts:3 < src/users.ts:12`. Empty if no call site has a caller. */
+export function listCallers(items: readonly Done[]): string {
+  const lines = groupByChain(items).flatMap((group) => {
+    // The first turn of a loop has callers on its stack that later ones have lost.
+    const { callSite, callers } = group.reduce((a, b) => (b.callers.length > a.callers.length ? b : a));
+    return callers.length > 0 ? `  ${group.length}× ${joinCallers([callSite, ...callers])}` : [];
+  });
+  const rest = lines.length > MAX_CHAINS ? [`  … and ${lines.length - MAX_CHAINS} more`] : [];
+  return lines.length > 0 ? ['Callers, outwards:', ...lines.slice(0, MAX_CHAINS), ...rest].join('\n') : '';
+}
