@@ -227,6 +227,38 @@ describe.each(STORE_NAMES)('%s', (storeName) => {
     for (const location of locations) expect(await total({ ...where, location }), location).toBe(1);
   });
 
+  test('gives a long table whole, and the same percentiles when it is told which are wanted', async () => {
+    const locations = [...HOSTILE, 'ends in \\', 'GET /streams-only'];
+    const where = await store(
+      'table',
+      locations.flatMap((location, index) =>
+        times(2, (half) => {
+          const durations = logNormal(300, 0.05 * 4 ** index, 0.2 + index / 8, 7919 * (index + 1) + half);
+          const fields = location === 'GET /streams-only' ? { count: 0, streams: 1 } : timings(durations);
+          return point('requests', START_MS - half * 200 * MINUTE_MS, { location }, fields);
+        }),
+      ),
+    );
+    const quantiles = [0.5, 0.9, 0.99];
+    const query = {
+      measurement: 'requests',
+      range: { fromMs: START_MS - 300 * MINUTE_MS, toMs: range.toMs },
+      fields: ['count', 'streams', ...BUCKET_FIELDS],
+      groupBy: ['location'],
+    } as const;
+    const read = async (more: object): Promise<unknown[]> =>
+      (await reader.rollups({ ...query, where, ...more })).map(({ tags, fields }) => [
+        tags.location,
+        fields.count,
+        fields.streams,
+        quantiles.map((quantile) => percentileMs(quantile, fields)),
+      ]);
+    const oneByOne = await Promise.all(locations.map((location) => read({ where: { ...where, location } })));
+    expect(oneByOne.flat()).toHaveLength(locations.length);
+    expect(new Set(await read({}))).toEqual(new Set(oneByOne.flat()));
+    expect(new Set(await read({ quantiles }))).toEqual(new Set(oneByOne.flat()));
+  });
+
   test.each([
     [3, 0.5],
     [40, 1],

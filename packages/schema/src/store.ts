@@ -50,6 +50,11 @@ export interface RollupQuery<M extends Measurement, F extends FieldOf<M>, T exte
   readonly groupBy?: readonly T[];
   /** Also group by time, in steps aligned to the epoch. */
   readonly stepMs?: number;
+  /**
+   * Says that the histogram is wanted only for `percentileMs` at these quantiles, which come out exactly. A
+   * store may then leave other buckets unread, and give them the value of the one below.
+   */
+  readonly quantiles?: readonly number[] | undefined;
 }
 
 export interface RollupRow<M extends Measurement, F extends FieldOf<M>, T extends TagOf<M>> {

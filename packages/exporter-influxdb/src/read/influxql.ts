@@ -17,13 +17,14 @@ const MAX_LIMIT = 2 ** 31 - 1;
 
 type Filter = Readonly<Record<string, string | readonly string[] | undefined>>;
 
-interface Rollups {
+export interface Rollups {
   readonly measurement: Measurement;
   readonly range: TimeRange;
   readonly fields: readonly string[];
   readonly where?: Filter;
   readonly groupBy?: readonly string[];
   readonly stepMs?: number;
+  readonly quantiles?: readonly number[] | undefined;
 }
 
 function nanoseconds(timeMs: number): bigint {
@@ -31,12 +32,17 @@ function nanoseconds(timeMs: number): bigint {
 }
 
 /** Values travel as bound parameters, never in the text. `undefined` when nothing can match. */
-function conditions(range: TimeRange, filter: Filter = {}, requestId?: string): Statement | undefined {
+function conditions(
+  range: TimeRange,
+  filter: Filter = {},
+  prefix = 'v',
+  requestId?: string,
+): Statement | undefined {
   if (!(range.fromMs < range.toMs)) return undefined;
   const values: Record<string, string> = {};
   let count = 0;
   const equals = (name: string, value: string): string => {
-    const parameter = `v${count++}`;
+    const parameter = `${prefix}${count++}`;
     // The trip through UTF-8 changes a lone surrogate as the writer did.
     values[parameter] = Buffer.from(value).toString();
     return `${quoteName(name)} = $${parameter}`;
@@ -52,14 +58,19 @@ function conditions(range: TimeRange, filter: Filter = {}, requestId?: string): 
   return { text: parts.join(' AND '), ...(count > 0 && { values }) };
 }
 
-export function rollupStatement(query: Rollups): Statement | undefined {
+/** A group whose points lack all the wanted fields still gets its row, through a field they do have. */
+export function withUsualField({ measurement, fields }: Rollups): string[] {
+  const usual = ['count', 'duration_ms', 'rss_bytes', 'format'];
+  return [...new Set([...fields, ...usual.filter((name) => name in MEASUREMENTS[measurement].fields)])];
+}
+
+/** Statements that share a request need different `prefix`es for their parameters. */
+export function rollupStatement(query: Rollups, prefix?: string): Statement | undefined {
   const { measurement, stepMs, groupBy = [] } = query;
-  const where = conditions(query.range, query.where);
+  const where = conditions(query.range, query.where, prefix);
   if (!where) return undefined;
   const { fields }: MeasurementDefinition = MEASUREMENTS[measurement];
-  // A group whose points lack all the wanted fields still gets its row, through a field they do have.
-  const usual = ['count', 'duration_ms', 'rss_bytes', 'format'].filter((name) => name in fields);
-  const columns = [...new Set([...query.fields, ...usual])].map((name) => {
+  const columns = query.fields.map((name) => {
     const merge = fields[name]?.merge;
     if (!merge) throw new StoreError(`${measurement} has no field ${quoteName(name)}.`);
     return `${merge}(${quoteName(name)}) AS ${quoteName(name)}`;
@@ -74,7 +85,7 @@ export function rollupStatement(query: Rollups): Statement | undefined {
 }
 
 export function sampleStatement(query: SampleQuery): Statement | undefined {
-  const where = conditions(query.range, query.where, query.requestId);
+  const where = conditions(query.range, query.where, 'v', query.requestId);
   const limit = Math.min(Math.floor(query.limit), MAX_LIMIT);
   if (!where || !(limit > 0)) return undefined;
   const { fields, tags } = MEASUREMENTS.spans;

@@ -60,7 +60,7 @@ export class Server {
     return { answer: await this.#write(text, 1), generation: 1 };
   }
 
-  /** Runs one InfluxQL statement. A database that does not exist has no series. */
+  /** Runs InfluxQL, and gives the series of all its statements. A database that does not exist has no series. */
   async query({ text, values }: Statement): Promise<Series[]> {
     const { generation } = await this.identify();
     const target = { ...databaseOf(this.connection), epoch: 'ms' };
@@ -74,16 +74,18 @@ export class Server {
         : { parameters: { ...target, ...statement } }),
     });
     const results = member(parseJson(answer.body), 'results');
-    const [result] = list(results);
-    const error = member(result, 'error') ?? serverMessage(answer);
+    const error =
+      list(results)
+        .map((result) => member(result, 'error'))
+        .find(Boolean) ?? serverMessage(answer);
     if (typeof error === 'string' && NO_DATABASE.test(error)) {
       if (generation === 2) await this.#refuseIfHidden();
       return [];
     }
     if (typeof error === 'string' && [200, 400].includes(answer.status)) throw this.#queryFault(error);
     if (answer.status !== 200 || !Array.isArray(results)) throw this.fault(answer, generation);
-    const series = list(member(result, 'series'));
-    if ([result, ...series].some((part) => member(part, 'partial') === true)) {
+    const series = list(results).flatMap((result) => list(member(result, 'series')));
+    if ([...list(results), ...series].some((part) => member(part, 'partial') === true)) {
       throw this.#queryFault('more rows than its max-row-limit');
     }
     return series.map((one) => ({
