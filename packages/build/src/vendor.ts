@@ -7,6 +7,8 @@ import { licenseNotices } from './license-notices.ts';
 export const VENDORED: Readonly<Record<string, string>> = {
   'instrumentation-pg': '@opentelemetry/instrumentation-pg',
   'otel-core': '@opentelemetry/core',
+  'propagator-b3': '@opentelemetry/propagator-b3',
+  'propagator-jaeger': '@opentelemetry/propagator-jaeger',
   'sdk-node': '@opentelemetry/sdk-node',
   'otlp-http': '@opentelemetry/exporter-trace-otlp-http',
   'otlp-proto': '@opentelemetry/exporter-trace-otlp-proto',
