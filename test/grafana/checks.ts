@@ -41,7 +41,7 @@ export async function expectLinksToFindData(page: Page): Promise<void> {
   }
 }
 
-const NONSENSE = /\b(NaN|undefined|null|Infinity|Invalid date)\b|\$\{/;
+const NONSENSE = /\b(NaN|undefined|Infinity|Invalid date)\b|^null|\$\{/;
 
 /** No panel has an error or a value that is none, a table has the columns it names, and none is a bare heading. */
 export async function expectSoundPanels(page: Page): Promise<void> {

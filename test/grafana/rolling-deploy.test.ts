@@ -234,7 +234,7 @@ describe("a finding's page", () => {
 describe("a big app's data", () => {
   test('a list shows what matters of long SQL and a deep path', async () => {
     expect((await open('findings').texts('Findings'))[0]).toMatchObject({
-      'Query or call': expect.stringMatching(/^select distinct … from "public"."authors" as "t0" left join/),
+      'Query or call': 'select … from "public"."authors" … where "t1"."owner_id" = ? order by "t1"."ord" …',
       'Call site': 'apply.js:412 in @big-cms/database',
     });
   });

@@ -25,7 +25,7 @@ export const findings = dashboard('findings', {
     'What makes requests slow, by the time it costs. Click a finding for its callers, fix and plan.',
   variables: [locationVariable(), tagVariable('kind', { label: 'Kind', from: ['findings'] })],
   sections: [
-    { panels: [findingsTable({ title: 'Findings', filters: FILTERS, height: 17 }), findingsTrend(FILTERS)] },
+    { panels: [findingsTable({ title: 'Findings', filters: FILTERS, height: 21 }), findingsTrend(FILTERS)] },
     { title: 'By kind', panels: stats },
   ],
 });

@@ -63,7 +63,7 @@ export const overview = dashboard('overview', {
     {
       title: 'What to fix first',
       panels: [
-        findingsTable({ title: 'Top findings', filters: [], maxRows: 5, height: 12 }),
+        findingsTable({ title: 'Top findings', filters: [], maxRows: 5, height: 13 }),
         routes,
         slowestQueries,
         errorsTable([]),

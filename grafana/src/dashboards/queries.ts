@@ -119,7 +119,7 @@ const statements = table({
   ],
   columns: [
     column.SQL,
-    column.text('db_table', 'Table', { widthPx: 150 }),
+    column.text('db_table', 'Table', { widthPx: 280 }),
     column.CALLS,
     column.ERRORS,
     column.number('rows_each', 'Mean rows', 'none', 1),

@@ -45,13 +45,13 @@ const summary = table({
     STARTED,
     column.text('location', 'Location', { link: TO_ROUTE_AT_THE_TIME }),
     column.text('status', 'Status', { widthPx: 70 }),
-    column.text('error_type', 'Error', { widthPx: 130 }),
+    column.text('error_type', 'Error', { widthPx: 110 }),
     column.duration('duration_ms', 'Duration'),
     column.duration('db_ms', 'Database'),
     column.count('query_count', 'Queries'),
-    column.text('service', 'Service', { widthPx: 110 }),
-    column.text('host', 'Host', { widthPx: 110 }),
-    column.text('trace_id', 'Trace', { widthPx: 290 }),
+    column.text('service', 'Service', { widthPx: 140 }),
+    column.text('host', 'Host', { widthPx: 120 }),
+    column.text('trace_id', 'Trace', { widthPx: 285 }),
   ],
   orderBy: STARTED,
   height: 4,
@@ -90,7 +90,7 @@ const waterfall = new BarChartBuilder()
     'A repeated statement is one bar: it starts with the first call and is as long as all together. Point at a bar for its repeats and call site.',
   )
   .span(24)
-  .height(11)
+  .height(14)
   .targets(targets('table', barQueries))
   .transformations([
     MERGE,
@@ -162,6 +162,7 @@ const statements = table({
   ],
   orderBy: START,
   ascending: true,
+  height: 13,
 });
 
 const operations = table({

@@ -2,7 +2,7 @@ import { VERSION_TAG } from '@acme/schema';
 import { dashboard } from '../dashboard.ts';
 import { percentiles } from '../histogram.ts';
 import { ratio, rollup, rollupHaving } from '../influxql.ts';
-import { TO_OPERATION, TO_ROUTE } from '../links.ts';
+import { TO_OPERATION, TO_QUERY, TO_ROUTE } from '../links.ts';
 import * as column from '../panels/columns.ts';
 import { ERROR_RATE_LIMITS } from '../panels/stat.ts';
 import { table } from '../panels/table.ts';
@@ -41,7 +41,7 @@ const queries = table({
     keepRowsWith('fingerprint'),
   ],
   columns: [
-    column.SQL,
+    column.sql('sql', 'SQL', TO_QUERY, column.CROWDED_SQL_LENGTH),
     column.LOCATION,
     column.CALL_SITE,
     column.CALLS,

@@ -1,7 +1,7 @@
 import type { DynamicConfigValue } from '@grafana/grafana-foundation-sdk/dashboard';
 import { type Link, TO_QUERY, TO_ROUTE } from '../links.ts';
 import { fixedColor } from './chart.ts';
-import { type Mapping, NO_LINE, SHORT_PATH, SHORT_SQL } from './mappings.ts';
+import { type Mapping, NO_LINE, SHORT_PATH, shortSql } from './mappings.ts';
 import { type Limits, thresholds } from './stat.ts';
 
 export interface Column {
@@ -45,6 +45,10 @@ export function number(name: string, title: string, unit: string, decimals?: num
     // A calculated column is not a number where one of its inputs is missing.
     mappings: [{ type: 'special', options: { match: 'null+nan', result: { text: '–' } } }],
   });
+}
+
+export function narrow(base: Column): Column {
+  return extend(base, { id: 'custom.width', value: 24 + 8 * base.title.length });
 }
 
 export function count(name: string, title: string): Column {
@@ -104,9 +108,13 @@ export function hidden(base: Column): Column {
   return extend(whenMissing(base, ''), { id: 'custom.hideFrom.viz', value: true });
 }
 
+export function wrapped(base: Column): Column {
+  return extend(base, { id: 'custom.wrapText', value: true });
+}
+
 /** Wrapped, with a button that shows all of it for copying. */
 export function longText(base: Column): Column {
-  return copyable(extend(base, { id: 'custom.wrapText', value: true }));
+  return copyable(wrapped(base));
 }
 
 /** All of it, in a row as high as it needs. The type `json-view` keeps indents. */
@@ -122,8 +130,11 @@ export function copyable(base: Column, value = true): Column {
   return extend(base, { id: 'custom.inspect', value });
 }
 
-export function sql(name: string, title: string, link: Link): Column {
-  return mapped(longText(text(name, title, { link })), [SHORT_SQL]);
+/** What three lines hold in a table with many columns. */
+export const CROWDED_SQL_LENGTH = 90;
+
+export function sql(name: string, title: string, link: Link, length = 130): Column {
+  return mapped(longText(text(name, title, { link })), shortSql(length));
 }
 
 export function callSite(name: string, title = 'Call site'): Column {

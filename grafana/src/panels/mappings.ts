@@ -28,8 +28,22 @@ export const SHORT_PATH = [
   replace(/^(?=.{31})(?:.*?\/(?=.{1,28}$)|.*\/)/, '…/'),
 ];
 
-/** An ORM's list of columns would fill the cell, and says least about the query. */
-export const SHORT_SQL = replace(/^(select (?:distinct )?)(?:(?! from ).){60,}( from )/i, '$1…$2');
+/**
+ * About `length` characters: of a SELECT, its table and its condition. An ORM's columns and joins say least
+ * about the query, and a cell that is too small for its text can show the middle of it.
+ */
+export function shortSql(length: number): Mapping[] {
+  const select = `^(?=.{${length}})(select) .*? (from`;
+  const condition = `${select} \\S+).*? (where`;
+  const shortenings = [
+    [`${condition} .{${length - 50}}).+`, '$1 … $2 … $3…'],
+    [`${condition} .*)`, '$1 … $2 … $3'],
+    [`${select} .{${length - 25}}).+`, '$1 … $2…'],
+    [`${select} .*)`, '$1 … $2'],
+    [`^(.{${length - 10}}).{10,}`, '$1…'],
+  ] as const;
+  return shortenings.map(([pattern, text]) => replace(new RegExp(pattern, 'is'), text));
+}
 
 export const CLAUSE_A_LINE = replace(
   / (from|(?:(?:left|right|full|inner|cross) )?(?:outer )?join|where|group by|having|order by|limit|union|values|set|returning) /gi,

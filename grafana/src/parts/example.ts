@@ -17,7 +17,7 @@ export function exampleColumns(idColumn = 'request_id', viewColumn = 'example_vi
   const id = column.text(idColumn, 'Example', { widthPx: 120, link: exampleLink(viewColumn) });
   const view = column.hidden(column.text(viewColumn, 'Example opens'));
   return [
-    column.whenMissing(id, 'None: see route'),
+    column.mapped(id, [replace(/^.*$/s, 'Open request'), ifEmpty('None: see route')]),
     column.mapped(view, [replace(/^.*$/s, 'request'), ifEmpty('route')]),
   ];
 }
