@@ -43,7 +43,7 @@ test.each([
   ]);
 });
 
-test('once long loops have used up their stacks, samples still tell a loop from the line after it', async () => {
+test('after many long loops, a short one is still told from the line after it', async () => {
   const result = await run(new URL('fixtures/long-loops.cjs', import.meta.url));
   const site = (mark: string) =>
     `findings/fixtures/long-loops.cjs:${lineOf(new URL('fixtures/long-loops.cjs', import.meta.url), mark)}`;
@@ -59,12 +59,11 @@ test('once long loops have used up their stacks, samples still tell a loop from 
 test('a late probe of a lazy loop ends once the line is confirmed, and still sees another line', async () => {
   const fixture = new URL('fixtures/recheck.cjs', import.meta.url);
   const result = await run(fixture);
-  const { first, recheck } = JSON.parse(result.stdout);
+  const { probed, recheck } = JSON.parse(result.stdout);
   expect(recheck).toBeGreaterThan(10);
-  expect(recheck).toBeLessThan(first / 4);
+  expect(recheck).toBeLessThan(probed / 4);
   const site = (mark: string) => `findings/fixtures/recheck.cjs:${lineOf(fixture, mark)}`;
-  const found = (await storedSpans(result)).map(({ call_site }) => call_site).filter(Boolean);
-  expect(new Set(found)).toEqual(new Set([site('usual'), site('rare')]));
+  expect(JSON.parse(result.stdout).found).toEqual(['usual', 'usual', 'rare', 'usual'].map(site));
 });
 
 const LIBRARY = `

@@ -67,12 +67,9 @@ describe('an N+1', () => {
     ]);
   });
 
-  test('is named after the line that runs it: a helper, or the Promise.all that starts builders', async () => {
+  test('is named after the Promise.all that starts builders, and five lines that call a helper are none', async () => {
     const { loops } = await visit(['/builders/1', '/helper/1']);
-    expect(loops).toMatchObject([
-      { call_site: site('all'), max_repeats: 5 },
-      { call_site: site('loop'), max_repeats: 5 },
-    ]);
+    expect(loops).toMatchObject([{ call_site: site('all'), max_repeats: 5 }]);
   });
 
   test('from two loops over one query is one finding, at the longer loop', async () => {

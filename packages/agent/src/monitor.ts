@@ -1,5 +1,5 @@
 import { isMainThread } from 'node:worker_threads';
-import { setAppRoot } from '@acme/call-sites';
+import { setApp } from '@acme/call-sites';
 import { TRACER_NAME } from '@acme/core';
 import { instrumentForObservers, instrumentWith } from '@acme/events';
 import { leanTracerProvider, releaseGlobals } from '@acme/instrumentation';
@@ -38,7 +38,7 @@ export function runningSettings(): Settings | undefined {
 /** Wires instrumentation, processor and stores together. */
 export function startMonitor(settings: Settings): Monitor {
   keepTickShape();
-  setAppRoot(settings.appRoot);
+  setApp(settings.appRoot, settings.appPackages);
   loadWriters(settings);
   const checkDrivers = unpatchedDriverCheck(settings.appRoot);
   const pipeline = new Pipeline(settings, () => {

@@ -1,4 +1,6 @@
 export { type Caller, currentCaller, runAsCaller } from './caller.ts';
-export { demandCallSites, noteAppSdkStep, settleAppSdkStep, withOrigin } from './origin.ts';
-export { considerProbe } from './probe.ts';
-export { type AnyFunction, appRootDirectory, captureStack, setAppRoot } from './stack.ts';
+export { demandCallSites, noteAppSdkStep, originHere, settleAppSdkStep, withOrigin } from './origin.ts';
+export { considerProbe } from './plan-probes.ts';
+export { appRootDirectory } from './roles.ts';
+export { type AnyFunction, captureStack, setApp } from './stack.ts';
+export { lineThatThrew } from './thrown.ts';

@@ -1,95 +1,100 @@
 // Decides when a query is worth a stack, and answers from memory when it is not.
-import { LIMITS, type Scope, SmallMap, TokenBucket } from '@acme/core';
-import { endRecheck, isProbing, probedSite, startProbe } from './probe.ts';
-import { memoryOf, type QuerySites } from './site-memory.ts';
-import { type AnyFunction, DEEP_FRAMES, topAppFrame } from './stack.ts';
+import { nowMs, type Origin, type Scope, UNKNOWN_ORIGIN } from '@acme/core';
+import { Budget, budget, Need, stackCostSince } from './budget.ts';
+import type { Chain } from './chain.ts';
+import type { Subject } from './helpers.ts';
+import { memoryOf } from './memory.ts';
+import { probeHidden } from './plan-probes.ts';
+import { endProbeOf, isProbing, sight } from './probe.ts';
+import { REMEMBERED_TURNS } from './query-memory.ts';
+import { type Runs, searchOf } from './search.ts';
+import type { Sighting } from './sighting.ts';
+import type { AnyFunction } from './stack.ts';
 
-/** After this many in a row from one line, the loop is taken to go on, and is only checked now and then. */
+/** After this many in a row from one chain, the loop is taken to go on, and is only checked now and then. */
 const LOOP_LENGTH = 5;
-const SAMPLED_LOOP_LENGTH = 100;
 const TURNS_BETWEEN_CHECKS = 16;
-const LOOP_STACKS_PER_SECOND = 20;
-const LOOP_STACK_BURST = 1000;
+/** After this many, all further stacks of a query are routine. */
+const STACKS_TO_KNOW_A_QUERY = 50;
 
-/** For loops that have only ever shown one line. Under an ORM, a stack costs about as much as the query. */
-const loopBudget = new TokenBucket(LOOP_STACKS_PER_SECOND, LOOP_STACK_BURST);
+/** Boot, migrations and timers get one plain stack for each query, while this lasts. */
+const backgroundBudget = new Budget(5, 0.2);
 
-/** How often a request has asked for one query, and how often in a row from its latest line. */
-interface Run {
-  count: number;
-  site: string;
-  streak: number;
+/** The function that the app called, or a stack that was taken earlier, or nothing if none was. */
+export type Source = AnyFunction | Sighting | undefined;
+
+const sightingFrom = (source: NonNullable<Source>): Sighting =>
+  typeof source === 'function' ? sight(source) : source;
+
+/** What must be left of the budget for a plain stack of this run, if one is wanted at all. */
+function needOf({ memory, streak, isUnusual }: Runs, turn: number): number | undefined {
+  const { stacks } = memory;
+  if (memory.isHidden) return turn === 0 && memory.isCheckDue() ? Need.routine : undefined;
+  const isNew =
+    turn < REMEMBERED_TURNS && (isUnusual || !memory.knows(turn)) && stacks < STACKS_TO_KNOW_A_QUERY;
+  if (streak >= LOOP_LENGTH && memory.chainCount > 0) {
+    if (isNew && turn < TURNS_BETWEEN_CHECKS) return Need.guess;
+    return memory.changesAt(turn) || turn % TURNS_BETWEEN_CHECKS === 0 ? Need.routine : undefined;
+  }
+  if (!isNew) return turn > 0 || memory.isCheckDue() || memory.chainCount > 1 ? Need.routine : undefined;
+  // A few stacks tell a loop from several lines, and are worth the last of the budget.
+  if (stacks < LOOP_LENGTH && (memory.isFinding || turn >= LOOP_LENGTH - 2)) return Need.finding;
+  return turn > 0 && stacks < 2 * LOOP_LENGTH ? Need.repeat : Need.guess;
 }
 
-const sampleBudget = new TokenBucket(LOOP_STACKS_PER_SECOND, LOOP_STACK_BURST);
+function look(runs: Runs, turn: number, source: NonNullable<Source>, probing: boolean): Chain | undefined {
+  const { memory } = runs;
+  const startMs = nowMs();
+  const sighting = sightingFrom(source);
+  const seen = memory.chainOf(sighting.read(), turn, runs.latest, true);
+  memory.isHidden = sighting.isBare || (!seen && !probing);
+  if (seen) {
+    if (memory.knows(turn) && seen !== memory.recall(turn, runs.latest)) runs.isUnusual = true;
+    // A first run that was only recalled is of this chain too, unless it is known to have a line of its own.
+    if (turn === 0 || (turn === 1 && !runs.first && !memory.changesAt(1))) runs.first = seen;
+    memory.noteTurn(turn, seen, turn > 0 && seen === (turn === 1 ? runs.chain : runs.latest));
+  }
+  budget.spend(stackCostSince(startMs));
+  return seen;
+}
 
-/** The app's line that is running a query now. `below` is a function on the stack, above the app's frames. */
-export function locateQuery(
-  fingerprint: string,
-  scope: Scope | undefined,
-  repeatsAllowed: boolean,
-  below: AnyFunction,
-): string {
-  // A loop that is meant must not lend its line to one that is not.
-  const run = runOf(scope, repeatsAllowed ? `${fingerprint} allowed` : fingerprint);
-  const turn = run.count++;
+/** The lines that are running a query or operation of a request or job. `key` tells its runs from others. */
+export function locate(scope: Scope, key: string, describe: () => Subject, source: Source): Origin {
+  const search = searchOf(scope);
+  let runs = search.find(key);
+  if (!runs) {
+    const location = memoryOf(scope);
+    const memory = location.find(key) ?? location.add(describe());
+    if (!memory) return UNKNOWN_ORIGIN;
+    memory.firstAt = search.asked;
+    runs = search.add(key, memory);
+  }
+  const { memory } = runs;
+  const turn = runs.count++;
   const probing = isProbing(scope);
-  const sampled = scope?.ended === false && sampleBudget.take();
-  const isBetweenChecks = run.streak >= LOOP_LENGTH && !probing && turn % TURNS_BETWEEN_CHECKS !== 0;
-  if (isBetweenChecks && (!sampled || run.streak >= SAMPLED_LOOP_LENGTH)) return run.site;
+  const needMs = probing ? Need.finding : needOf(runs, turn);
+  const seen =
+    source && needMs !== undefined && budget.allows(needMs) ? look(runs, turn, source, probing) : undefined;
+  const chain = seen ?? memory.recall(turn, runs.latest, runs.streak > 1);
+  if (turn === 1 && !runs.latest?.isEmpty) runs.first ??= runs.latest;
+  runs.streak = chain === runs.latest ? runs.streak + 1 : 1;
+  runs.latest = chain;
+  if (!probing && memory.isHidden) probeHidden(scope, memory, turn);
+  else if (probing && seen && runs.streak >= LOOP_LENGTH) endProbeOf(scope, memory);
+  search.asked++;
+  if (search.waiting) for (const { at, start } of search.waiting) if (at === search.asked) start();
+  return turn === 0 ? runs : chain;
+}
 
-  const memory = memoryOf(scope);
-  const known = memory.sitesOf(fingerprint);
-  const wantsStack = probing || isWorthStack(known, turn, sampled);
-  if (isBetweenChecks && !(wantsStack && mayCheckLoop(known))) return run.site;
-  const seen = wantsStack ? look(known, probing, below) : '';
-  if (seen) known.remember(turn, seen, seen === run.site);
-  if (!probing && isUnsure(known, turn, seen) && known.takeProbe()) {
-    // The rest of this request covers a loop in sequence. Queries already under way need the next one.
-    const recheck = known.isSettled ? known : undefined;
-    memory.askForProbe(recheck);
-    startProbe(scope, recheck);
+/** Outside any request or job nothing is probed, and no package is named: it would only be the server's start. */
+export function locateInBackground(key: string, describe: () => Subject, source: Source): Origin {
+  const location = memoryOf(undefined);
+  const memory = location.find(key) ?? (backgroundBudget.allows(0) ? location.add(describe()) : undefined);
+  if (!memory) return UNKNOWN_ORIGIN;
+  if (source && (memory.stacks === 0 || memory.isCheckDue()) && backgroundBudget.allows(0)) {
+    const startMs = nowMs();
+    memory.chainOf(sightingFrom(source).read(), 0, undefined, false);
+    backgroundBudget.spend(stackCostSince(startMs));
   }
-  const site = seen || known.recall(turn);
-  run.streak = site === run.site ? run.streak + 1 : 1;
-  run.site = site;
-  if (probing && run.streak >= LOOP_LENGTH && known.isSettled) endRecheck(scope, known);
-  return site;
-}
-
-function isWorthStack(known: QuerySites, turn: number, sampled: boolean): boolean {
-  // A hidden query's stack shows a line only if another one runs the same SQL directly.
-  if (known.hidden) return sampled && (turn === 0 || !known.hasOneLine);
-  return sampled || turn > 0 || !known.hasOneLine;
-}
-
-function mayCheckLoop(known: QuerySites): boolean {
-  return !(known.hasOneLine || known.hidden) || loopBudget.take();
-}
-
-function runOf(scope: Scope | undefined, key: string): Run {
-  const runs: SmallMap<Run> = scope?.search instanceof SmallMap ? scope.search : new SmallMap();
-  if (scope && !scope.ended) scope.search = runs;
-  const run = runs.get(key) ?? { count: 0, site: '', streak: 0 };
-  if (runs.size < LIMITS.fingerprints) runs.set(key, run);
-  return run;
-}
-
-function look(known: QuerySites, probing: boolean, below: AnyFunction): string {
-  const frame = topAppFrame(below, known.depth);
-  known.depth = frame?.depth ?? DEEP_FRAMES;
-  if (frame && !frame.isAwaiting) {
-    known.hidden ??= false;
-    return frame.site;
-  }
-  if (!probing) return frame && !known.hidden ? frame.site : '';
-  const site = probedSite(frame);
-  known.hidden ||= site !== frame?.site;
-  return site;
-}
-
-function isUnsure(known: QuerySites, turn: number, seen: string): boolean {
-  if (seen) return known.hidden === undefined;
-  // A repeat may become a finding, and this request may take another path than those that were probed.
-  return turn === 1 || (turn < LOOP_LENGTH && !known.knows(turn));
+  return memory.recall(0);
 }

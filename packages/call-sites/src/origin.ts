@@ -1,33 +1,35 @@
 import {
+  activeContext,
   areRepeatsAllowed,
   isUntraced,
+  nowMs,
   type Origin,
   type QuerySpan,
+  type Scope,
   type Step,
   scopeOf,
+  UNKNOWN_ORIGIN,
   warnOfBug,
 } from '@acme/core';
-import { locateQuery } from './locate.ts';
-import { probeAlways, probedSite } from './probe.ts';
-import { memoryOf } from './site-memory.ts';
-import { type AnyFunction, captureStack, topAppFrame } from './stack.ts';
+import { budget, Need, stackCostSince } from './budget.ts';
+import { Chain } from './chain.ts';
+import type { Subject } from './helpers.ts';
+import { locate, locateInBackground, type Source } from './locate.ts';
+import { isProbing, probeAlways, sight } from './probe.ts';
+import type { Sighting } from './sighting.ts';
+import { type AnyFunction, captureStack } from './stack.ts';
 
-class Line implements Origin {
-  readonly callers = [];
-
-  constructor(readonly callSite: string) {}
-
-  isSameChain(other: Origin): boolean {
-    return other.callSite === this.callSite;
-  }
-}
+/** How many queries of an app's own SDK get a stack ahead of need, after one has shown no line. */
+const STACKS_AHEAD = 200;
 
 let exactDemands = 0;
 let stackDemands = 0;
+let stacksAhead = STACKS_AHEAD;
+const sightingsAhead = new WeakMap<QuerySpan, Sighting>();
 
 /**
- * Gives every statement its own call site, and with `stacks` its whole stack, until the returned function
- * is called. For tests and tracing: it costs up to a millisecond a query.
+ * Gives every statement its own lines, and with `stacks` its whole stack, until the returned function
+ * is called. For tests and tracing: it is off the budget, and costs up to a millisecond a query.
  */
 export function demandCallSites({ stacks = false }: { stacks?: boolean } = {}): () => void {
   let stopProbing: (() => void) | undefined = probeAlways();
@@ -42,17 +44,42 @@ export function demandCallSites({ stacks = false }: { stacks?: boolean } = {}): 
   };
 }
 
+const keyOf = (step: Step): string => (step.kind === 'sql' ? step.statement.fingerprint : step.label);
+
+function subjectOf(step: Step, key: string): Subject {
+  if (step.kind !== 'sql') return { key, table: step.kind === 'http' ? step.label.split(' ')[1] : undefined };
+  const { foldedTables, housekeeping, transaction } = step.statement;
+  return { key, table: housekeeping || transaction ? undefined : (foldedTables[0] ?? '') };
+}
+
+function isWorthLine(step: Step, scope: Scope | undefined): boolean {
+  if (step.kind !== 'sql') return true;
+  const { kind, transaction, ddl, housekeeping } = step.statement;
+  return kind === 'transaction' ? transaction === 'begin' : scope !== undefined || !(ddl || housekeeping);
+}
+
+function originOf(scope: Scope | undefined, key: string, describe: () => Subject, source: Source): Origin {
+  if (exactDemands > 0 && source) {
+    const sighting = typeof source === 'function' ? sight(source) : source;
+    return new Chain().learn(sighting.read(), describe(), true);
+  }
+  if (scope?.ignored) return UNKNOWN_ORIGIN;
+  return scope ? locate(scope, key, describe, source) : locateInBackground(key, describe, source);
+}
+
+function findOrigin(step: Step, scope: Scope | undefined, isAllowed: boolean, source: Source): void {
+  if (exactDemands === 0 && !isWorthLine(step, scope)) return;
+  // A loop that is meant must not lend its line to one that is not.
+  const key = isAllowed ? `${keyOf(step)} allowed` : keyOf(step);
+  step.origin = originOf(scope, key, () => subjectOf(step, key), source);
+}
+
 /** Call it while the app calls the library. Frames above `wrapper` are not looked at. Never throws. */
 export function withOrigin<Span extends Step>(step: Span, wrapper: AnyFunction = withOrigin): Span {
   const { context } = step;
   if (!context || isUntraced(context)) return step;
   try {
-    const scope = scopeOf(context);
-    if (exactDemands > 0) step.origin = new Line(probedSite(topAppFrame(wrapper)));
-    else if (step.kind === 'sql' && step.statement.kind !== 'transaction' && !scope?.ignored)
-      step.origin = new Line(
-        locateQuery(step.statement.fingerprint, scope, areRepeatsAllowed(context), wrapper),
-      );
+    findOrigin(step, scopeOf(context), areRepeatsAllowed(context), wrapper);
     if (stackDemands > 0) step.stack = captureStack();
   } catch (error) {
     warnOfBug('looking for a call site', error);
@@ -60,16 +87,29 @@ export function withOrigin<Span extends Step>(step: Span, wrapper: AnyFunction =
   return step;
 }
 
-/** Stock instrumentation gives a span its SQL only after the start, so the line is taken first and filed later. */
-export function noteAppSdkStep(query: QuerySpan): void {
-  query.origin = new Line(probedSite(topAppFrame(noteAppSdkStep)));
+/** The lines of something that has no span, such as the taking of a connection. `key` names it. Never throws. */
+export function originHere(key: string, wrapper: AnyFunction = originHere): Origin {
+  try {
+    const context = activeContext();
+    return isUntraced(context) ? UNKNOWN_ORIGIN : originOf(scopeOf(context), key, () => ({ key }), wrapper);
+  } catch (error) {
+    warnOfBug('looking for a call site', error);
+    return UNKNOWN_ORIGIN;
+  }
 }
 
-/** A query that showed no line gets the one it last had at its location. */
+/** Stock instrumentation gives a span its SQL only after the start, so the stack is taken first and filed later. */
+export function noteAppSdkStep(query: QuerySpan): void {
+  const needMs = stacksAhead > 0 || isProbing(query.scope) ? Need.finding : Need.routine;
+  if (exactDemands === 0 && !budget.allows(needMs)) return;
+  const startMs = nowMs();
+  stacksAhead--;
+  sightingsAhead.set(query, sight(noteAppSdkStep));
+  budget.spend(stackCostSince(startMs));
+}
+
 export function settleAppSdkStep(query: QuerySpan): void {
-  const memory = memoryOf(query.scope);
-  const known = memory.sitesOf(query.statement.fingerprint);
-  query.origin = new Line(query.origin.callSite || known.recall(0));
-  if (query.origin.callSite) known.remember(0, query.origin.callSite, false);
-  else if (known.takeProbe()) memory.askForProbe();
+  const sighting = sightingsAhead.get(query);
+  findOrigin(query, query.scope, query.repeatsAllowed, sighting);
+  if (!sighting && query.origin.lines.length === 0) stacksAhead = STACKS_AHEAD;
 }

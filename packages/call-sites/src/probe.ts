@@ -1,44 +1,58 @@
-// Lazy builders and batching ORMs reach the driver with no frame of the app on the stack. A probe notes
-// the app's line on every async resource as it is made. That is too dear for all requests, so it is rare.
+// A lazy builder reaches the driver with none of the app's frames on the stack, and a function that returns a
+// promise has left it. A probe takes a stack as each promise or callback of one request is made.
 import { createHook, executionAsyncResource } from 'node:async_hooks';
-import { nowMs, type Scope, scopeOf, TokenBucket, warnOfBug } from '@acme/core';
-import { memoryToProbe, type QuerySites } from './site-memory.ts';
-import { type AppFrame, topAppFrame } from './stack.ts';
+import { nowMs, type Scope, scopeOf, warnOfBug } from '@acme/core';
+import { budget, stackCostSince } from './budget.ts';
+import { Sighting } from './sighting.ts';
+import { type AnyFunction, DEEP_FRAMES } from './stack.ts';
 
-const MAX_STACKS_IN_PROBE = 10_000;
-const MAX_PROBE_MS = 30_000;
-/** Work outside an open request has no end that would stop its probe. */
-const MAX_BACKGROUND_PROBE_MS = 1000;
-const PROBES_PER_SECOND = 0.2;
-const PROBE_BURST = 300;
+const MOST_AT_ONCE = 16;
+const ALLOWANCE_MS = 20;
+const LONGEST_MS = 30_000;
+/** Work that has outlived its request has no end that would stop its probe. */
+const LONGEST_AFTER_END_MS = 1000;
+/** What the hook costs a promise of another request. It is too little to time each one. */
+const TAX_MS = 0.0005;
+const CALLS_BETWEEN_SWEEPS = 64;
+const SCHEDULING_FRAMES = 24;
+const RETURNING_FRAMES = 2;
+
+interface Probe {
+  leftMs: number;
+  readonly needMs: number;
+  readonly untilMs: number;
+  readonly endsWithScope: boolean;
+  /** It ends when all of these have shown their line. A guess has none, and goes on. */
+  readonly targets: Set<unknown> | undefined;
+}
 
 /** A socket or a pool outlives the request that made it, and its note means nothing to the next one. */
 interface Note {
-  readonly site: string;
+  readonly sighting: Sighting;
   readonly scope: Scope | undefined;
 }
 
-interface Probe {
-  stacksLeft: number;
-  readonly untilMs: number;
-  /** Set when it only has to confirm this query's line. */
-  recheck: QuerySites | undefined;
-}
-
-const budget = new TokenBucket(PROBES_PER_SECOND, PROBE_BURST);
-const probes = new Map<Scope | undefined, Probe>();
+const probes = new Map<Scope, Probe>();
 const notes = new WeakMap<object, Note>();
 let standingProbes = 0;
 let isNoting = false;
-let carriedNote: string | undefined;
+let calls = 0;
+let carried: Sighting | undefined;
+/** Guesses that ran out of time, less those that did not. */
+let overruns = 0;
 
-const hook = createHook({ init: (_id, _type, _triggerId, resource) => note(resource, true) });
+const hook = createHook({ init: (_id, _type, _triggerId, resource) => note(resource, false) });
 let stopWatchingResolves: (() => void) | undefined;
+
+// An async function that returns a lazy query runs it on its own promise, made lines earlier.
+const onResolve = (promise: object): void => note(promise, true);
 
 function startNoting(): void {
   hook.enable();
-  // An async function that returns a lazy query runs it on its own promise, made lines earlier.
-  stopWatchingResolves ??= watchResolves((promise) => note(promise, false));
+  if (stopWatchingResolves) return;
+  // Not imported, as loading it would slow the start of every app.
+  const stop = process.getBuiltinModule('node:v8').promiseHooks.onSettled(onResolve);
+  stopWatchingResolves = () => stop();
 }
 
 function stopNotingIfIdle(): void {
@@ -48,22 +62,28 @@ function stopNotingIfIdle(): void {
   stopWatchingResolves = undefined;
 }
 
-function watchResolves(listener: (promise: object) => void): () => void {
-  // Not imported, as loading it would slow the start of every app.
-  const stop = process.getBuiltinModule('node:v8').promiseHooks.onSettled(listener);
-  return () => stop();
+function noteOn(resource: object, scope: Scope | undefined): Sighting | undefined {
+  const noted = notes.get(resource);
+  return noted?.scope === scope ? noted?.sighting : undefined;
 }
 
-function note(resource: object, inherits: boolean): void {
+function note(resource: object, isResolving: boolean): void {
   // Reading a source map can make resources of its own.
   if (isNoting) return;
   isNoting = true;
   try {
     const scope = scopeOf();
-    if (standingProbes === 0 && !spendStack(scope)) return;
-    const frame = topAppFrame(note);
-    const site = frame && !frame.isAwaiting ? frame.site : inherits && notedSite();
-    if (site) notes.set(resource, { site, scope });
+    const probe = scope && probes.get(scope);
+    if (probe || standingProbes > 0) {
+      const startMs = nowMs();
+      const earlier = isResolving ? noteOn(resource, scope) : scheduledBy(scope);
+      const sighting = isResolving
+        ? earlier && new Sighting(RETURNING_FRAMES, onResolve, earlier, true)
+        : new Sighting(SCHEDULING_FRAMES, note, earlier);
+      if (sighting) notes.set(resource, { sighting, scope });
+      if (probe) charge(probe, stackCostSince(startMs));
+    }
+    if (++calls % CALLS_BETWEEN_SWEEPS === 0 || (probe && probe.leftMs <= 0)) sweep();
   } catch (error) {
     // An error that escapes an async hook ends the process.
     warnOfBug('looking for a call site', error);
@@ -72,47 +92,57 @@ function note(resource: object, inherits: boolean): void {
   }
 }
 
-function spendStack(scope: Scope | undefined): boolean {
-  const atMs = nowMs();
-  for (const [probed, { stacksLeft, untilMs }] of probes) {
-    if (probed?.ended || stacksLeft <= 0 || atMs > untilMs) probes.delete(probed);
-  }
-  stopNotingIfIdle();
-  const probe = probes.get(keyOf(scope));
-  if (probe) probe.stacksLeft--;
-  return probe !== undefined;
+function charge(probe: Probe, ms: number): void {
+  probe.leftMs -= ms;
+  budget.spend(ms);
 }
 
-const keyOf = (scope: Scope | undefined): Scope | undefined => (scope?.ended ? undefined : scope);
+function sweep(): void {
+  const atMs = nowMs();
+  const taxMs = (calls * TAX_MS) / probes.size;
+  calls = 0;
+  for (const [scope, probe] of probes) {
+    charge(probe, taxMs);
+    const isOverrun = probe.leftMs <= 0;
+    const isPaid = !isOverrun && budget.allows(probe.needMs - ALLOWANCE_MS);
+    if (isPaid && atMs < probe.untilMs && !(scope.ended && probe.endsWithScope)) continue;
+    if (!probe.targets) overruns = Math.max(-1, overruns + (isOverrun ? 1 : -0.25));
+    probes.delete(scope);
+  }
+  stopNotingIfIdle();
+}
 
-/** Probes the rest of a request or job, or background work for a moment. False when there were too many. */
-export function startProbe(scope: Scope | undefined, recheck?: QuerySites): boolean {
-  const key = keyOf(scope);
-  const running = probes.get(key);
-  if (running && running.recheck !== recheck) running.recheck = undefined;
+/** Its requests make so many promises that a probe of a whole one does not pay. */
+export const areProbesDear = (): boolean => overruns >= 2;
+
+/** Probes the rest of a request or job, for `target` or as a guess. False when that cannot be afforded. */
+export function startProbe(scope: Scope, needMs: number, target?: unknown): boolean {
+  if (probes.size > 0) sweep();
+  const running = probes.get(scope);
+  if (target) running?.targets?.add(target);
   if (running) return true;
-  if (!budget.take()) return false;
-  const untilMs = nowMs() + (key ? MAX_PROBE_MS : MAX_BACKGROUND_PROBE_MS);
-  probes.set(key, { stacksLeft: MAX_STACKS_IN_PROBE, untilMs, recheck });
+  const promisedMs = [...probes.values()].reduce((sum, { leftMs }) => sum + leftMs / 4, 0);
+  if (probes.size >= MOST_AT_ONCE || !budget.allows(needMs + promisedMs)) return false;
+  probes.set(scope, {
+    leftMs: ALLOWANCE_MS,
+    needMs,
+    untilMs: nowMs() + (scope.ended ? LONGEST_AFTER_END_MS : LONGEST_MS),
+    endsWithScope: !scope.ended,
+    targets: target ? new Set([target]) : undefined,
+  });
   startNoting();
   return true;
 }
 
-/** Probes the request or job if its location needs it. Call it whenever the location becomes known. */
-export function considerProbe(scope: Scope | undefined): void {
-  const memory = scope && !scope.ignored ? memoryToProbe(scope) : undefined;
-  if (memory?.wantsProbe && startProbe(scope, memory.recheck)) memory.wantsProbe = false;
-}
-
-/** Ends a probe that was only for this query, which spares it the rest of a long loop. */
-export function endRecheck(scope: Scope | undefined, known: QuerySites): void {
-  const key = keyOf(scope);
-  if (probes.get(key)?.recheck !== known) return;
-  probes.delete(key);
+/** Spares a probe the rest of a long loop, if it has nothing else to find. */
+export function endProbeOf(scope: Scope, target: unknown): void {
+  const targets = probes.get(scope)?.targets;
+  if (!targets?.delete(target) || targets.size > 0) return;
+  probes.delete(scope);
   stopNotingIfIdle();
 }
 
-/** Probes everything, until the returned function is called. */
+/** Probes everything, off the budget, until the returned function is called. */
 export function probeAlways(): () => void {
   standingProbes++;
   startNoting();
@@ -123,27 +153,26 @@ export function probeAlways(): () => void {
 }
 
 export function isProbing(scope: Scope | undefined): boolean {
-  return standingProbes > 0 || (probes.size > 0 && probes.has(keyOf(scope)));
+  return standingProbes > 0 || (probes.size > 0 && scope !== undefined && probes.has(scope));
 }
 
-function notedSite(): string {
-  if (carriedNote !== undefined) return carriedNote;
-  const noted = notes.get(executionAsyncResource());
-  return noted && noted.scope === scopeOf() ? noted.site : '';
+function scheduledBy(scope: Scope | undefined): Sighting | undefined {
+  return carried ?? noteOn(executionAsyncResource(), scope);
 }
 
-/** During a probe, the app's line that the running work came from. `frame` is the app's top frame. */
-export function probedSite(frame: AppFrame | undefined): string {
-  return frame && !frame.isAwaiting ? frame.site : notedSite() || (frame?.site ?? '');
+/** The stack under `below`, with all that a probe knows of how it came about. */
+export function sight(below: AnyFunction): Sighting {
+  const scope = scopeOf();
+  return new Sighting(DEEP_FRAMES, below, isProbing(scope) ? scheduledBy(scope) : undefined);
 }
 
-/** Runs `fn` as work that came from `site`, whichever async resource it runs on. */
-export function withNote<Result>(site: string, fn: () => Result): Result {
-  const outer = carriedNote;
-  carriedNote = site;
+/** Runs `fn` as work that was scheduled at `sighting`, whichever async resource it runs on. */
+export function scheduledAt<Result>(sighting: Sighting, fn: () => Result): Result {
+  const outer = carried;
+  carried = sighting;
   try {
     return fn();
   } finally {
-    carriedNote = outer;
+    carried = outer;
   }
 }

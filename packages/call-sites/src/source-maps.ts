@@ -1,7 +1,10 @@
-import { readFileSync } from 'node:fs';
-import { findSourceMap, SourceMap } from 'node:module';
+import { existsSync, readFileSync } from 'node:fs';
+import { findSourceMap, SourceMap, type SourceMapPayload } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { paidRead } from './budget.ts';
+import { appRootDirectory } from './roles.ts';
+import { scanMappings } from './scan-mappings.ts';
 
 /** An absolute path, with line and column counted from 1. */
 export interface Position {
@@ -12,46 +15,77 @@ export interface Position {
   readonly isHelper?: boolean;
 }
 
-interface LoadedMap {
-  readonly map: SourceMap;
+interface MapFile {
+  readonly payload: SourceMapPayload;
   /** What its sources are relative to. */
   readonly directory: string;
+  decoded?: SourceMap;
 }
 
 const MAP_COMMENT = '//# sourceMappingURL=';
-const diskMaps = new Map<string, LoadedMap | undefined>();
+const BUNDLER_URL = /^(?:webpack:\/\/(?:@[^/]+\/)?[^/]*|turbopack:\/\/\/\[project\])\/([^?]*)/;
+const mapFiles = new Map<string, MapFile | undefined>();
 
 export function toPath(fileName: string): string {
   return fileName.startsWith('file:') ? fileURLToPath(fileName) : fileName;
 }
 
-/** Where a frame is in the user's source, by whichever of the usual tools transformed its file. */
-export function originalPosition(site: NodeJS.CallSite, fileName: string): Position {
-  const generated = {
-    path: toPath(fileName),
-    line: site.getLineNumber() ?? 0,
-    column: site.getColumnNumber() ?? 0,
-  };
+/** A missing or broken map leaves the generated position, which is still true. */
+function orGenerated(generated: Position, find: () => Position | undefined): Position {
   try {
-    const nodeMap = findSourceMap(fileName);
-    if (nodeMap) return lookUp({ map: nodeMap, directory: dirname(generated.path) }, generated);
-    return askStackFormatter(site, generated) ?? lookUp(mapOnDisk(generated.path), generated);
+    return paidRead(find) ?? generated;
   } catch {
-    // A missing or broken map leaves the generated position, which is still true.
     return generated;
   }
 }
 
-function lookUp(loaded: LoadedMap | undefined, generated: Position): Position {
-  if (!loaded) return generated;
-  const entry = loaded.map.findEntry(generated.line - 1, generated.column - 1);
+/** Where a frame is in the user's source, by whichever of the usual tools transformed its file. */
+export function originalPosition(site: NodeJS.CallSite, fileName: string, generated: Position): Position {
+  return orGenerated(generated, () => {
+    const nodeMap = findSourceMap(fileName);
+    if (nodeMap) return lookUp(nodeMap, dirname(generated.path), generated);
+    return askStackFormatter(site, generated) ?? lookUpOnDisk(generated);
+  });
+}
+
+/** Where a position in one of the app's files is, by the map that the file names. */
+export function onDiskPosition(generated: Position): Position {
+  return orGenerated(generated, () => lookUpOnDisk(generated));
+}
+
+/** The same for a package's file. */
+export function packagePosition(generated: Position): Position {
+  return orGenerated(generated, () => {
+    const file = mapFileOf(generated.path);
+    const found = file && scanMappings(file.payload.mappings, generated.line - 1, generated.column - 1);
+    const source = found && file.payload.sources[found.source];
+    if (!source) return undefined;
+    return { path: sourcePath(source, file.directory), line: found.line + 1, column: found.column + 1 };
+  });
+}
+
+/** Bundlers name a source by a URL of their own, relative to the project or to the build's folder. */
+function sourcePath(source: string, directory: string): string {
+  const [, inProject] = BUNDLER_URL.exec(source) ?? [];
+  if (inProject === undefined) return resolve(directory, toPath(source));
+  const inRoot = resolve(appRootDirectory(), inProject);
+  const inBuild = resolve(directory, '..', inProject);
+  const isOfPackage = /[\\/]node_modules[\\/]/.test(directory);
+  return isOfPackage || (existsSync(inBuild) && !existsSync(inRoot)) ? inBuild : inRoot;
+}
+
+function lookUp(map: SourceMap, directory: string, generated: Position): Position {
+  const entry = map.findEntry(generated.line - 1, generated.column - 1);
   if (!('originalSource' in entry) || !entry.originalSource) return { ...generated, isHelper: true };
-  const source = toPath(entry.originalSource).replace(/^webpack:\/\/[^/]*\//, '../');
-  return {
-    path: resolve(loaded.directory, source),
-    line: entry.originalLine + 1,
-    column: entry.originalColumn + 1,
-  };
+  const path = sourcePath(entry.originalSource, directory);
+  return { path, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
+}
+
+function lookUpOnDisk(generated: Position): Position | undefined {
+  const file = mapFileOf(generated.path);
+  if (!file) return undefined;
+  file.decoded ??= new SourceMap(file.payload);
+  return lookUp(file.decoded, file.directory, generated);
 }
 
 /** Jest, Vitest and ts-node keep their maps in memory, and show them only through `prepareStackTrace`. */
@@ -64,15 +98,15 @@ function askStackFormatter(site: NodeJS.CallSite, generated: Position): Position
   return mapped.path === generated.path && mapped.line === generated.line ? undefined : mapped;
 }
 
-function mapOnDisk(path: string): LoadedMap | undefined {
-  if (!diskMaps.has(path)) {
-    diskMaps.set(path, undefined);
-    diskMaps.set(path, readMap(path));
+function mapFileOf(path: string): MapFile | undefined {
+  if (!mapFiles.has(path)) {
+    mapFiles.set(path, undefined);
+    mapFiles.set(path, readMap(path));
   }
-  return diskMaps.get(path);
+  return mapFiles.get(path);
 }
 
-function readMap(path: string): LoadedMap | undefined {
+function readMap(path: string): MapFile | undefined {
   const code = readFileSync(path, 'utf8');
   const at = code.lastIndexOf(`\n${MAP_COMMENT}`);
   if (at < 0) return undefined;
@@ -83,5 +117,5 @@ function readMap(path: string): LoadedMap | undefined {
     ? Buffer.from(address.slice(address.indexOf(',') + 1), 'base64').toString()
     : readFileSync(mapPath, 'utf8');
   const { sourcesContent: _, ...payload } = JSON.parse(json);
-  return { map: new SourceMap(payload), directory: resolve(dirname(mapPath), payload.sourceRoot ?? '') };
+  return { payload, directory: resolve(dirname(mapPath), payload.sourceRoot ?? '') };
 }

@@ -1,121 +1,125 @@
-import { dirname, isAbsolute, relative, sep } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import type { StackFrame } from '@acme/core';
+import type { Pattern, StackFrame } from '@acme/core';
+import { Frame } from './frame.ts';
+import { fromRoot, isOurs, type Role, roleOf, useApp } from './roles.ts';
 import { originalPosition, toPath } from './source-maps.ts';
 
-/** A stack costs by its depth, and the app's frame is usually near the top. */
-const SHALLOW_FRAMES = 8;
 export const DEEP_FRAMES = 100;
 const MAX_KNOWN_FILES = 10_000;
-const OWN_DIRECTORY = dirname(fileURLToPath(import.meta.url)) + sep;
 
-interface Place extends Omit<StackFrame, 'functionName'> {
-  /** `file:line`, or empty in a library. */
-  readonly site: string;
+interface SeenFile {
+  readonly path: string;
+  readonly role: Role;
+  /** By offset, negative for a frame that awaits. */
+  readonly frames: Map<number, Frame>;
 }
 
-let appRoot = process.cwd();
-/** The places seen in each file, by offset. A file that cannot hold the app's code has `null`. */
-const files = new Map<string, Map<number, Place> | null>();
+const files = new Map<string, SeenFile>();
 
-/** Call sites are relative to this folder. */
-export function setAppRoot(directory: string): void {
-  appRoot = directory;
+/** Call sites are relative to `root`. `packages` count as the app's code. */
+export function setApp(root: string, packages: readonly Pattern[] = []): void {
+  useApp(root, packages);
   files.clear();
 }
 
-export const appRootDirectory = (): string => appRoot;
+export type AnyFunction = (...args: never[]) => unknown;
+
+/** A stack as V8 holds it. Reading it costs more than taking it. */
+export interface RawStack {
+  stack?: unknown;
+}
+
+// Reflect.set fails quietly where the app has frozen Error.
+export function takeStack(limit: number, below: AnyFunction): RawStack {
+  const { stackTraceLimit } = Error;
+  const holder = {};
+  Reflect.set(Error, 'stackTraceLimit', limit);
+  Error.captureStackTrace(holder, below);
+  Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
+  return holder;
+}
 
 const keepSites = (_error: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
 
-export type AnyFunction = (...args: never[]) => unknown;
-
-function rawStack(limit: number, below: AnyFunction): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = Error;
-  const holder: { stack?: unknown } = {};
-  // Reflect.set fails quietly where the app has frozen Error.
+function sitesOf(holder: RawStack): NodeJS.CallSite[] {
+  const { prepareStackTrace } = Error;
   Reflect.set(Error, 'prepareStackTrace', keepSites);
-  Reflect.set(Error, 'stackTraceLimit', limit);
   try {
-    Error.captureStackTrace(holder, below);
     return Array.isArray(holder.stack) ? holder.stack : [];
   } finally {
     Reflect.set(Error, 'prepareStackTrace', prepareStackTrace);
-    Reflect.set(Error, 'stackTraceLimit', stackTraceLimit);
   }
 }
 
-function shown(path: string): string {
-  return isAbsolute(path) ? relative(appRoot, path).replaceAll(sep, '/') : path;
-}
-
-function isLibrary(path: string): boolean {
-  return !isAbsolute(path) || path.startsWith(OWN_DIRECTORY) || /(?:^|\/)node_modules\//.test(shown(path));
-}
-
-function placeOf(site: NodeJS.CallSite): Place | undefined {
-  const fileName = site.getFileName();
-  if (!fileName) return undefined;
-  let places = files.get(fileName);
-  if (places === undefined) {
+function fileNamed(fileName: string): SeenFile {
+  let file = files.get(fileName);
+  if (!file) {
     if (files.size >= MAX_KNOWN_FILES) files.clear();
-    places = isLibrary(toPath(fileName)) ? null : new Map();
-    files.set(fileName, places);
+    const path = toPath(fileName);
+    file = { path, role: roleOf(path), frames: new Map() };
+    files.set(fileName, file);
   }
-  if (!places) return undefined;
-  const offset = site.getPosition();
-  let place = places.get(offset);
-  if (!place) {
-    // A bundle holds its libraries too, so the mapped path is judged again.
-    const { path, line, column, isHelper = false } = originalPosition(site, fileName);
-    const library = isHelper || isLibrary(path);
-    place = { file: shown(path), line, column, library, site: library ? '' : `${shown(path)}:${line}` };
-    places.set(offset, place);
-  }
-  return place;
+  return file;
 }
 
-/**
- * Frames under these are not the query's own. A pool serves a waiting caller on the stack of the one that
- * released the connection, and one `await Promise.all` waits for queries from many lines.
- */
-function endsOwnFrames(site: NodeJS.CallSite): boolean {
-  return site.getPromiseIndex() !== null || site.getFunctionName() === '_pulseQueue';
-}
-
-export interface AppFrame {
-  /** `file:line` */
-  readonly site: string;
-  /** It awaits the work. That is not the line that started it if a function in between just returned it. */
-  readonly isAwaiting: boolean;
-  /** The number of frames down to it. */
-  readonly depth: number;
-}
-
-/** The first frame of the app's own code under `below`. */
-export function topAppFrame(below: AnyFunction, likelyDepth = SHALLOW_FRAMES): AppFrame | undefined {
-  const frames = rawStack(likelyDepth, below);
-  let depth = 0;
-  for (const frame of frames) {
-    depth++;
-    const site = placeOf(frame)?.site;
-    if (site) return { site, isAwaiting: frame.isAsync(), depth };
-    if (endsOwnFrames(frame)) return undefined;
+function frameAt(site: NodeJS.CallSite, fileName: string, { path, role, frames }: SeenFile): Frame {
+  const awaits = site.isAsync();
+  const key = awaits ? -site.getPosition() : site.getPosition();
+  let frame = frames.get(key);
+  if (!frame) {
+    const generated = { path, line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 };
+    const mapped = role === 'own' ? originalPosition(site, fileName, generated) : undefined;
+    const functionKey = `${path}:${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`;
+    frame = new Frame(generated, mapped, functionKey, awaits);
+    frames.set(key, frame);
   }
-  return depth === likelyDepth && depth < DEEP_FRAMES ? topAppFrame(below, DEEP_FRAMES) : undefined;
+  return frame;
+}
+
+export interface Stack {
+  /** The app's and packages', innermost first. */
+  readonly frames: readonly Frame[];
+  /** Nothing before it can add to it: the app's own code is running, or a router has begun the work. */
+  readonly isWhole: boolean;
+  /** Its first frame awaits a `Promise.all`, which can wait for queries from many lines. */
+  readonly isVague: boolean;
+}
+
+export function readStack(raw: RawStack): Stack {
+  const frames: Frame[] = [];
+  let isWhole = false;
+  let isVague = false;
+  for (const site of sitesOf(raw)) {
+    const fileName = site.getFileName();
+    if (!fileName) {
+      isVague ||= frames.length === 0 && site.getPromiseIndex() !== null;
+      continue;
+    }
+    const file = fileNamed(fileName);
+    const frame = file.role === 'own' || file.role === 'package' ? frameAt(site, fileName, file) : undefined;
+    const role = frame?.role ?? file.role;
+    if (role === 'router') return { frames, isWhole: isWhole || !site.isAsync(), isVague };
+    // pg's pool serves a waiting caller on the stack of the one that released the connection.
+    if (fileName.includes('pg-pool') && site.getFunctionName() === '_pulseQueue') break;
+    if (!frame || role === 'plumbing') continue;
+    frames.push(frame);
+    isWhole ||= role === 'own' && !frame.awaits;
+  }
+  return { frames, isWhole, isVague };
 }
 
 /** The current stack, innermost first, without this package's own frames. */
 export function captureStack(): StackFrame[] {
-  return rawStack(DEEP_FRAMES, captureStack).flatMap((site) => {
-    const path = toPath(site.getFileName() ?? '');
-    if (path === '' || path.startsWith(OWN_DIRECTORY)) return [];
-    const { file, line, column, library } = placeOf(site) ?? {
-      file: shown(path),
+  return sitesOf(takeStack(DEEP_FRAMES, captureStack)).flatMap((site) => {
+    const fileName = site.getFileName();
+    const file = fileName && fileNamed(fileName);
+    if (!file || isOurs(file.path)) return [];
+    const frame = file.role === 'own' ? frameAt(site, fileName, file) : undefined;
+    const { path, line, column } = frame?.position ?? {
+      path: file.path,
       line: site.getLineNumber() ?? 0,
       column: site.getColumnNumber() ?? 0,
-      library: true,
     };
-    return { file, line, column, library, functionName: site.getFunctionName() ?? '' };
+    const functionName = site.getFunctionName() ?? '';
+    return { file: fromRoot(path), line, column, library: frame?.role !== 'own', functionName };
   });
 }

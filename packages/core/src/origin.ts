@@ -4,6 +4,10 @@ export interface Origin {
   readonly callSite: string;
   /** Outwards from the call site. */
   readonly callers: readonly string[];
+  /** The call site and its callers, and the helpers that were skipped for it. */
+  readonly lines: readonly string[];
+  /** Says that a finding has come of it, so that a closer look is worth its cost. */
+  explain?(): void;
   /** Whether one chain of callers made both, as two turns of a loop do. */
   isSameChain(other: Origin): boolean;
 }
@@ -11,7 +15,8 @@ export interface Origin {
 export const UNKNOWN_ORIGIN: Origin = {
   callSite: '',
   callers: [],
-  isSameChain: (other) => other === UNKNOWN_ORIGIN,
+  lines: [],
+  isSameChain: (other) => other.callSite === '',
 };
 
 export interface StackFrame {

@@ -1,4 +1,4 @@
-import { setAppRoot } from '@acme/call-sites';
+import { setApp } from '@acme/call-sites';
 import { type SpanRecorder, warn } from '@acme/core';
 import { leaveSpansToAppSdk } from '@acme/events';
 import { Pipeline } from '../delivery/pipeline.ts';
@@ -28,7 +28,7 @@ export class StockRecording {
     this.#settings = requireSettings(options);
     loadWriters(this.#settings);
     if (runningMonitor()) return;
-    setAppRoot(this.#settings.appRoot);
+    setApp(this.#settings.appRoot, this.#settings.appPackages);
     leaveSpansToAppSdk();
     if (!this.#settings.disabled) this.#stopSubscriptions = startSubscriptions(this.#settings.events);
   }
