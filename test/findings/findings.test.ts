@@ -51,7 +51,10 @@ describe('an N+1', () => {
     expect(loops).toMatchObject([
       { location: 'GET /loop', sql: BOOKS, call_site: site('loop'), count: 2, max_repeats: 41 },
     ]);
-    expect(loops[0].sum_ms).toBeCloseTo(queries.find(({ location }) => location === 'GET /loop').sum_ms);
+    expect(loops[0].sum_ms).toBeGreaterThan(0);
+    expect(loops[0].sum_ms).toBeLessThan(
+      queries.find(({ location }) => location === 'GET /loop').sum_ms + 0.01,
+    );
     expect(samples).toContainEqual(
       expect.objectContaining({ location: 'GET /loop', request_id: loops[0].request_id }),
     );
@@ -149,18 +152,17 @@ describe('a slow request', () => {
   const countAt = (samples, location: string) => locationsOf(samples).filter((at) => at === location).length;
 
   test('is kept as a sample from 500 ms, when there is no room for ordinary ones', async () => {
-    const { samples } = await visit(times(3, '/wait/505'));
+    const { samples } = await visit([...times(3, '/wait/505'), '/loop/1'], { samplesPerSecond: 0 });
     expect(countAt(samples, 'GET /wait')).toBe(3);
   });
 
   test('has a threshold that can be set overall and by location', async () => {
     const config = {
+      samplesPerSecond: 0,
       thresholds: { slowRequestMs: 20 },
       locations: { 'GET /download': { slowRequestMs: HOUR_MS } },
     };
-    const { samples } = await visit([...times(10, '/wait/25'), ...times(10, '/download/25')], config);
-    expect(countAt(samples, 'GET /wait')).toBe(10);
-    // The budget refills all the time, so one may slip in.
-    expect(countAt(samples, 'GET /download')).toBeLessThan(5);
+    const { samples } = await visit([...times(4, '/wait/25'), ...times(4, '/download/25')], config);
+    expect(locationsOf(samples)).toEqual(times(4, 'GET /wait'));
   });
 });

@@ -8,7 +8,6 @@ import {
 
 // The key that every OpenTelemetry SDK honours.
 const SUPPRESS_TRACING = createContextKey('OpenTelemetry SDK Context Key SUPPRESS_TRACING');
-const REPEATS_ALLOWED = createContextKey('acme-otel repeats allowed');
 
 let contexts: Pick<ContextManager, 'active' | 'with'> = context;
 
@@ -42,14 +41,4 @@ export function untraced<Result>(fn: () => Result): Result {
 
 export function isUntraced(target: Context): boolean {
   return target.getValue(SUPPRESS_TRACING) === true;
-}
-
-/** Runs a loop of queries that is meant: they are counted, but are no N+1. */
-export function allowRepeats<Result>(fn: () => Result): Result {
-  if (typeof fn !== 'function') throw new TypeError('allowRepeats takes the function that runs the loop.');
-  return withContext(activeContext().setValue(REPEATS_ALLOWED, true), fn);
-}
-
-export function areRepeatsAllowed(context: Context): boolean {
-  return context.getValue(REPEATS_ALLOWED) === true;
 }

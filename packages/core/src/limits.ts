@@ -2,8 +2,11 @@
 export const LIMITS = {
   locations: 1000,
   fingerprints: 2000,
+  /** Of each kind: hosts, cache commands, views and the app's own blocks. */
   operations: 1000,
+  findings: 1000,
   errorTypes: 200,
+  errorLines: 500,
   jobNames: 300,
   queues: 100,
   customTags: 10,

@@ -1,19 +1,7 @@
-import type { Statement } from '@acme/sql';
-import type { Origin } from './origin.ts';
+import type { ReportedFinding } from './finding.ts';
 import type { Step } from './spans/records.ts';
 import type { Scope } from './spans/scope.ts';
 import { warnOfBug } from './warn.ts';
-
-export interface Finding<Kind extends string = string> {
-  readonly kind: Kind;
-  readonly location: string;
-  readonly statement: Statement;
-  readonly origin: Origin;
-  readonly repeats: number;
-  /** Of all the repeats together. */
-  readonly durationMs: number;
-  readonly scope: Scope | undefined;
-}
 
 /** Sees work as it happens. Copy what you need: scopes and steps are emptied after the call. */
 export interface Observer {
@@ -22,7 +10,7 @@ export interface Observer {
   onStepStart?(step: Step): void;
   /** Also called for housekeeping and transaction statements, and within ignored requests. */
   onStepEnd?(step: Step): void;
-  onFinding?(finding: Finding): void;
+  onFinding?(finding: ReportedFinding): void;
 }
 
 // Replaced, never changed, so that an observer can leave while the list is being walked.

@@ -31,8 +31,12 @@ function emit(
   const audience = audienceOf(name, context);
   if (audience.length === 0) return;
   const occurrence = { name, context, ...describe() };
-  const { payload, rawSql } = occurrence;
-  publish(audience, occurrence, (each) => (each.rawSql && rawSql ? { ...payload, rawSql } : { ...payload }));
+  const { payload, rawSql, values } = occurrence;
+  const raw = () =>
+    values === undefined ? { rawSql } : { rawSql, values: Array.isArray(values) ? [...values] : values };
+  publish(audience, occurrence, (each) =>
+    each.rawSql && rawSql ? { ...payload, ...raw() } : { ...payload },
+  );
 }
 
 function instant(scope: Scope | undefined, startMs: number) {
@@ -87,6 +91,7 @@ export function builtInEvents(): Observer {
         callSite: step.origin.callSite,
         payload: stepPayload(step),
         rawSql: step.kind === 'sql' ? step.text : undefined,
+        values: step.kind === 'sql' ? step.values : undefined,
       }));
     },
     onFinding(finding) {
@@ -97,7 +102,8 @@ export function builtInEvents(): Observer {
       emit('finding', context, () => ({
         ...instant(scope, nowMs()),
         callSite: origin.callSite,
-        payload: findingPayload({ ...finding, kind }),
+        payload: findingPayload(kind, finding),
+        location: finding.location,
       }));
     },
   };

@@ -34,6 +34,8 @@ export interface JobPayload extends DatabaseTotals {
 export interface SqlPayload extends NormalizedSql {
   /** The text as the driver got it. Only for a subscription with `rawSql: true`. */
   rawSql?: string;
+  /** The bound values, as a list or by name. Only for a subscription with `rawSql: true`. */
+  values?: unknown;
   kind: StatementKind;
   /** Work of a driver or ORM: catalog reads, migrations, settings, pings. */
   housekeeping: boolean;
@@ -60,12 +62,19 @@ export interface ViewPayload {
   template: string;
 }
 
+/** A finding with no query has `sql: ''`, and a `subject`. */
 export interface FindingPayload extends NormalizedSql {
   kind: FindingKind;
+  /** Such as `GET api.example.com`. */
+  subject?: string;
   repeats: number;
-  /** Of all the repeats together. */
+  /** The time waited for it. Where findings of a request overlap, they share that time. */
   totalMs: number;
   callSite: string | undefined;
+  /** `file:line`, outwards from the call site. */
+  callers: readonly string[];
+  /** All its runs had the same values. */
+  identical: boolean;
 }
 
 /** The payload of each event. Add your own events to it with `declare module '@acme/otel-register/api'`. */

@@ -16,6 +16,8 @@ export interface Occurrence {
   /** Where that is later than the duration says, as for a cursor. */
   readonly endMs?: number;
   readonly scope: Scope | undefined;
+  /** Where that is not the scope's, as for a finding that blames another. */
+  readonly location?: string;
   /** The context that it began in. A request has none. */
   readonly context: Context | undefined;
   readonly error?: unknown;
@@ -23,6 +25,7 @@ export interface Occurrence {
   readonly frames?: readonly StackFrame[] | undefined;
   readonly callSite?: string;
   readonly rawSql?: string | undefined;
+  readonly values?: unknown;
 }
 
 const MAX_CLOCK_DRIFT_MS = 100;
@@ -49,7 +52,7 @@ export function eventOf(occurrence: Occurrence, payload: object): AnyEvent {
     error: occurrence.error,
     errorType: occurrence.errorType,
     requestId: scope?.id,
-    location: scope?.location ?? BACKGROUND,
+    location: occurrence.location ?? scope?.location ?? BACKGROUND,
   };
 }
 

@@ -1,4 +1,4 @@
-import { type Finding, HttpCallSpan, type Scope, type Step } from '@acme/core';
+import { HttpCallSpan, type ReportedFinding, type Scope, type Step } from '@acme/core';
 import type { FindingKind } from '@acme/findings';
 import type { NormalizedSql } from '@acme/sql';
 import type { EventPayloads, FindingPayload, JobPayload, RequestPayload } from './event.ts';
@@ -34,12 +34,18 @@ export function scopePayload(scope: Scope): RequestPayload | JobPayload {
   return { method, path, route, status, aborted, stream, ignored, dbMs, viewMs, queryCount };
 }
 
-export function findingPayload({
-  kind,
-  statement,
-  repeats,
-  durationMs,
-  origin,
-}: Finding<FindingKind>): FindingPayload {
-  return { kind, ...textOf(statement), repeats, totalMs: durationMs, callSite: origin.callSite || undefined };
+const NO_SQL: NormalizedSql = { sql: '', fingerprint: '', operation: '', tables: [], summary: '' };
+
+export function findingPayload(kind: FindingKind, finding: ReportedFinding): FindingPayload {
+  const { statement = NO_SQL, subject, repeats, durationMs, origin, identical = false } = finding;
+  return {
+    kind,
+    ...textOf(statement),
+    ...(subject && { subject }),
+    repeats,
+    totalMs: durationMs,
+    callSite: origin.callSite || undefined,
+    callers: Object.freeze([...origin.callers]),
+    identical,
+  };
 }

@@ -1,4 +1,4 @@
-import { type FindingKind, findingKind } from '@acme/findings';
+import { type FindingKind, findingKind, fixOf } from '@acme/findings';
 import { type RollupRow, type StoreReader, splitCallers, VERSION_TAG } from '@acme/schema';
 import { type Group, groupBy } from './group-by.ts';
 import { FINDING_TAGS, type FindingTags, findPointTimes, type SeenTimes, seriesKey } from './seen-times.ts';
@@ -122,7 +122,7 @@ function merge(versions: Group<Stored>): FindingRow[] {
       firstSeen: new Date(Math.min(...seen.map((row) => row.firstMs))).toISOString(),
       lastSeen: new Date(Math.max(...seen.map((row) => row.lastMs))).toISOString(),
       requestId: newestWith('request_id').request_id,
-      fix: known.fixes.find((fix) => fix.sql?.test(sql) ?? true)?.text ?? '',
+      fix: fixOf(known.kind, { sql, identical, hint: newestWith('finding.hint')['finding.hint'] }),
       plan: plan['plan.text'],
       planNote: plan['plan.note'],
       index: plan['plan.index'],

@@ -1,3 +1,4 @@
+export type { LoopDelays } from './event-loop/turns.ts';
 export { Recorder } from './recorder.ts';
 export type { Series } from './rollups/series.ts';
 export { DEFAULT_RULES, type Rules, type Thresholds } from './rules.ts';

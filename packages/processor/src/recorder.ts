@@ -1,38 +1,50 @@
 import {
+  type Delay,
   type Finding,
   isObserved,
   isScope,
+  isStep,
   matchesAny,
   notify,
   nowMs,
+  type PoolWait,
+  type PoolWaitRecorder,
   type RecordedSpan,
   recordOf,
   type Scope,
   type SpanRecorder,
   type Step,
-  TokenBucket,
 } from '@acme/core';
-import { type Criteria, FINDING_KINDS, type KnownKind } from '@acme/findings';
+import { findingKind } from '@acme/findings';
 import { BACKGROUND, type Point } from '@acme/schema';
-import { busyMs } from './busy-time.ts';
+import { LoopWatcher } from './event-loop/loop-watcher.ts';
+import type { LoopDelays } from './event-loop/turns.ts';
+import { Judge } from './findings/judge.ts';
+import { type Late, LateWork } from './findings/late-work.ts';
+import { Reporter } from './findings/reporter.ts';
+import { Transactions } from './findings/transactions.ts';
 import { OpenScope, openOf } from './open-scope.ts';
 import { OperationRecorder } from './recorders/operations.ts';
 import { QueryRecorder } from './recorders/queries.ts';
 import { ScopeRecorder } from './recorders/scopes.ts';
 import type { Series } from './rollups/series.ts';
 import { type Group, SeriesTable } from './rollups/series-table.ts';
-import { type Rules, thresholdsAt } from './rules.ts';
+import type { Rules } from './rules.ts';
+import { Sampler } from './sampler.ts';
+import { splitTime } from './time-split.ts';
 import { Waterfall } from './waterfall.ts';
 
-const SLOW_REQUEST_MS = 500;
+type Work = Step | Delay;
+
 const SAMPLES_PER_SECOND = 5;
-const SAMPLE_BURST = 500;
 /** A request with more steps than this is rolled up in parts, so that its memory is bounded. */
 const MAX_HELD_STEPS = 1000;
 
 export interface RecorderOptions {
   readonly commonTags: Point['tags'];
   readonly rules: Rules;
+  /** The most ordinary requests to keep whole, on average. */
+  readonly samplesPerSecond?: number;
   /** Called whenever there is something new to write, with the time by `nowMs`. */
   readonly onActivity: (atMs: number) => void;
   /** Called as the first request that is not ignored begins. */
@@ -42,28 +54,43 @@ export interface RecorderOptions {
 }
 
 /** Makes the rollups, findings and samples out of spans, and shows the spans to the observers. */
-export class Recorder implements SpanRecorder {
+export class Recorder implements SpanRecorder, PoolWaitRecorder {
   readonly #rules: Rules;
   readonly #table: SeriesTable;
   readonly #scopes: ScopeRecorder;
   readonly #queries: QueryRecorder;
   readonly #operations: OperationRecorder;
-  readonly #ordinaryBudget = new TokenBucket(SAMPLES_PER_SECOND, SAMPLE_BURST);
-  readonly #notableBudget = new TokenBucket(SAMPLES_PER_SECOND, SAMPLE_BURST);
+  readonly #sampler: Sampler;
+  readonly #judge: Judge;
+  readonly #reporter: Reporter;
+  readonly #loop: LoopWatcher;
+  readonly #transactions: Transactions;
+  readonly #lateWork = new LateWork((late) => this.#endLateWork(late));
   // Not a Set: its discarded tables would keep ended requests alive until a full collection.
-  readonly #holdingSteps: OpenScope[] = [];
+  readonly #holdingWork: OpenScope[] = [];
   #hasServed = false;
+  #hasBeenActive = false;
 
   constructor(private readonly options: RecorderOptions) {
-    this.#rules = options.rules;
-    this.#table = new SeriesTable(options.commonTags);
+    const { rules, commonTags, samplesPerSecond = SAMPLES_PER_SECOND } = options;
+    this.#rules = rules;
+    this.#table = new SeriesTable(commonTags);
     this.#scopes = new ScopeRecorder(this.#table);
     this.#queries = new QueryRecorder(this.#table);
     this.#operations = new OperationRecorder(this.#table);
+    this.#sampler = new Sampler(rules, samplesPerSecond);
+    this.#judge = new Judge(rules);
+    this.#reporter = new Reporter(this.#table, () => this.#onActivity(nowMs()));
+    this.#loop = new LoopWatcher(this.#judge.lowest('blockedMs'), (block) => this.#addDelay(block));
+    this.#transactions = new Transactions(
+      (transaction) => this.#addDelay(transaction),
+      (scope) => this.#judge.criteria(findingKind('long_transaction'), scope).threshold,
+    );
   }
 
   onStart(span: RecordedSpan): void {
     if (isScope(span)) this.#startScope(span);
+    else if (isStep(span) && span.isLive) this.#loop.onStepStart(span);
     const record = isObserved() ? recordOf(span) : undefined;
     if (record)
       notify((each) => (isScope(record) ? each.onScopeStart?.(record) : each.onStepStart?.(record)));
@@ -75,24 +102,54 @@ export class Recorder implements SpanRecorder {
       this.#endScope(record);
       if (isObserved()) notify((observer) => observer.onScopeEnd?.(record));
     } else if (record) {
+      if (record.isLive) this.#loop.onStepEnd(record);
       if (isObserved()) notify((observer) => observer.onStepEnd?.(record));
       if (!this.#endStep(record)) record.parent = undefined;
+      if (record.kind === 'sql') this.#transactions.add(record);
     }
   }
 
-  /** Rolls up what requests and jobs older than `minAgeMs` have done so far, such as an open stream's queries. */
-  settleOpenScopes(minAgeMs: number): void {
-    for (const open of [...this.#holdingSteps])
-      if (nowMs() - open.scope.startMs >= minAgeMs) this.#settleEarly(open);
+  onPoolWait(wait: PoolWait): void {
+    openOf(wait.scope)?.watchers.noteWait(wait.endMs);
+    this.#addDelay(
+      wait.cause ? { ...wait, stalledMs: this.#loop.blockedMs(wait.startMs, wait.endMs) } : wait,
+    );
   }
 
-  /** The series that have something to write. Each goes on counting until its point is taken. */
+  /**
+   * Rolls up what requests and jobs older than `minAgeMs` have done so far, such as an open stream's queries,
+   * and judges what ended ones have left running.
+   */
+  settleOpenScopes(minAgeMs: number): void {
+    const atMs = nowMs();
+    for (const open of [...this.#holdingWork])
+      if (atMs - open.scope.startMs >= minAgeMs) this.#settleEarly(open);
+    this.#lateWork.settle(atMs, minAgeMs === 0);
+    this.#transactions.settle(atMs);
+  }
+
+  /** Ends a window: the series that have something to write. Each goes on counting until its point is taken. */
   takePendingSeries(): Series[] {
+    this.#sampler.startWindow();
     return this.#table.takePending();
+  }
+
+  /** Since the last call, over the turns of the event loop in which a request, job or query was open. */
+  takeLoopDelays(): LoopDelays {
+    return this.#loop.takeDelays();
+  }
+
+  #onActivity(atMs: number): void {
+    this.options.onActivity(atMs);
+    if (this.#hasBeenActive) return;
+    // The stores have just been opened.
+    this.#hasBeenActive = true;
+    this.#loop.disregard();
   }
 
   #startScope(scope: Scope): void {
     scope.recording = new OpenScope(scope);
+    if (scope.isLive) this.#loop.onScopeStart(scope);
     if (scope.kind !== 'request') return;
     this.#applyIgnore(scope, scope.path);
     if (this.#hasServed || scope.ignored) return;
@@ -102,138 +159,155 @@ export class Recorder implements SpanRecorder {
 
   /** True when the step is held until its scope ends. */
   #endStep(step: Step): boolean {
-    if (step.scope?.ignored) return false;
-    this.options.onActivity(step.endMs);
-    const open = openOf(step.scope);
-    if (!open) this.#addLoneStep(step);
-    else if (open.steps.push(step) === 1) open.holdingIndex = this.#holdingSteps.push(open) - 1;
-    else if (open.steps.length >= MAX_HELD_STEPS) this.#settleEarly(open);
+    const { scope } = step;
+    if (scope?.ignored) return false;
+    this.#onActivity(step.endMs);
+    const open = openOf(scope);
+    const counts = this.#counts(step);
+    if (open) {
+      if (counts) open.watchers.add(step);
+      this.#hold(open, step);
+    } else if (counts) {
+      // Background work, or work that outlived its request: it counts under the location alone.
+      this.#addStep(this.#groupOf(scope), step);
+      this.#judgeAlone(step);
+      if (scope && !isStream(scope)) this.#lateWork.add(scope, step);
+    }
     return open !== undefined;
+  }
+
+  #addDelay(delay: Delay): void {
+    if (delay.scope?.ignored) return;
+    const open = openOf(delay.scope);
+    if (open) this.#hold(open, delay);
+    // A wait for a connection that held up no request or job is nobody's loss.
+    else if (delay.kind !== 'pool') this.#judgeAlone(delay);
+  }
+
+  #hold(open: OpenScope, work: Work): void {
+    if (open.work.push(work) === 1) open.holdingIndex = this.#holdingWork.push(open) - 1;
+    else if (open.work.length >= MAX_HELD_STEPS) this.#settleEarly(open);
   }
 
   #endScope(scope: Scope): void {
     const open = openOf(scope);
     if (!open) return;
-    const steps = this.#takeSteps(open);
+    if (scope.isLive) this.#loop.onScopeEnd(scope);
+    const work = this.#takeWork(open);
     if (scope.ignored) return;
-    this.options.onActivity(scope.endMs);
+    this.#onActivity(scope.endMs);
     const group = this.#groupOf(scope);
-    this.#addSteps(open, steps, group);
-    const { findings } = open;
-    const isStream = scope.kind === 'request' && scope.stream;
-    FINDING_KINDS.forEach((kind, index) => {
-      const watcher = isStream ? undefined : open.watchers[index];
-      if (watcher) findings.push(...watcher.findings(scope, this.#criteria(kind, scope.location)));
-    });
-    const { slowRequestMs = SLOW_REQUEST_MS } = thresholdsAt(this.#rules, scope.location);
-    const isNotable =
-      findings.length > 0 || scope.errorType !== undefined || scope.durationMs >= slowRequestMs;
-    const sampled = !isStream && (this.#ordinaryBudget.take() || (isNotable && this.#notableBudget.take()));
-    if (sampled)
-      this.options.onSample(this.#draw(open, steps).points(scope, (kind) => ({ ...group.tags, kind })));
-    const sampledId = sampled ? scope.id : undefined;
-    this.#scopes.add(group, scope, sampledId);
-    for (const finding of findings) this.#report(group, finding, sampledId);
-    for (const step of steps) step.parent = undefined;
+    const findings = this.#addWork(open, work, group);
+    if (!isStream(scope)) {
+      this.#judge.conclude(scope, open.watchers, findings);
+      const needsExample =
+        open.claimedMs > 0 || (findings.length > 0 && this.#reporter.needsExample(findings));
+      if (this.#sampler.takes(scope, findings.length > 0) || needsExample)
+        this.#sample(scope, this.#draw(open.waterfall, work));
+    }
+    this.#scopes.add(group, scope);
+    if (findings.length > 0) this.#reporter.report(findings, scope, scope.durationMs - open.claimedMs);
+    letGo(work);
   }
 
   #settleEarly(open: OpenScope): void {
-    const steps = this.#takeSteps(open);
-    if (open.scope.ignored) return;
-    const group = this.#groupOf(open.scope);
-    this.#addSteps(open, steps, group);
-    this.#draw(open, steps);
-    for (const step of steps) step.parent = undefined;
-    // It may never end and become a sample, so its findings name no request.
-    for (const finding of open.findings.splice(0)) this.#report(group, finding, undefined);
+    const work = this.#takeWork(open);
+    const { scope } = open;
+    if (scope.ignored) return;
+    const findings = this.#addWork(open, work, this.#groupOf(scope));
+    open.waterfall = this.#draw(open.waterfall, work);
+    letGo(work);
+    // It may never end and become a sample, so these findings name no request.
+    open.claimedMs += this.#reporter.report(findings, scope, nowMs() - scope.startMs - open.claimedMs);
   }
 
-  #takeSteps(open: OpenScope): Step[] {
-    const { steps, scope } = open;
-    if (steps.length > 0) {
-      open.steps = [];
-      const last = this.#holdingSteps.pop();
+  #takeWork(open: OpenScope): Work[] {
+    const { work, scope } = open;
+    if (work.length > 0) {
+      open.work = [];
+      const last = this.#holdingWork.pop();
       if (last && last !== open) {
         last.holdingIndex = open.holdingIndex;
-        this.#holdingSteps[open.holdingIndex] = last;
+        this.#holdingWork[open.holdingIndex] = last;
       }
     }
     if (scope.kind === 'request') this.#applyIgnore(scope, scope.route);
     this.#applyIgnore(scope, scope.location);
-    return steps;
+    this.#applyIgnore(scope, scope.coarseLocation);
+    return work;
   }
 
   #applyIgnore(scope: Scope, name: string | undefined): void {
     if (this.#rules.ignore.length > 0 && matchesAny(this.#rules.ignore, name)) scope.ignored = true;
   }
 
-  #addSteps(open: OpenScope, steps: readonly Step[], group: Group): void {
-    if (steps.length === 0) return;
+  /** Rolls it up, and returns what each piece shows by itself. */
+  #addWork(open: OpenScope, work: readonly Work[], group: Group): Finding[] {
     const { scope } = open;
-    const counted = steps.filter((step) => this.#addStep(group, step));
-    for (const step of counted) {
-      if (step.kind === 'sql') scope.queryCount++;
-      for (const watcher of open.watchers) watcher?.add(step);
-    }
-    this.#check(counted, scope.location, open.findings);
-    const dbMs = busyMs(steps, open.countedUntilMs, false);
-    scope.dbMs += dbMs;
-    scope.viewMs += busyMs(steps, open.countedUntilMs, true) - dbMs;
-    open.countedUntilMs = steps.at(-1)?.endMs ?? open.countedUntilMs;
-  }
-
-  /** Background work, or work that outlived its request: it counts under the location alone. */
-  #addLoneStep(step: Step): void {
-    const group = this.#groupOf(step.scope);
-    if (!this.#addStep(group, step)) return;
-    for (const finding of this.#check([step], step.scope?.location ?? BACKGROUND, []))
-      this.#report(group, finding, undefined);
-  }
-
-  #addStep(group: Group, step: Step): boolean {
-    if (!this.#counts(step)) return false;
-    if (step.kind === 'sql') this.#queries.add(group, step);
-    else this.#operations.add(group, step);
-    return true;
-  }
-
-  /** Adds what each of the steps shows by itself to `findings`. */
-  #check(steps: readonly Step[], location: string, findings: Finding[]): Finding[] {
-    for (const kind of FINDING_KINDS) {
-      if (!kind.ofStep) continue;
-      const criteria = this.#criteria(kind, location);
-      for (const step of steps) {
-        const finding = kind.ofStep(step, criteria);
-        if (finding) findings.push(finding);
+    const findings: Finding[] = [];
+    for (const each of work) {
+      if (isStep(each)) {
+        if (!this.#counts(each)) continue;
+        this.#addStep(group, each);
+        if (each.kind === 'sql') scope.queryCount++;
       }
+      this.#judge.check(each, findings);
     }
+    splitTime(scope, work, open.countedUntilMs);
+    open.countedUntilMs = Math.max(open.countedUntilMs, work.at(-1)?.endMs ?? 0);
     return findings;
   }
 
-  #criteria({ threshold }: KnownKind, location: string): Criteria {
-    const given = thresholdsAt(this.#rules, location)[threshold.option];
-    return { location, threshold: given ?? threshold.default, allowRepeats: this.#rules.allowRepeats };
+  #addStep(group: Group, step: Step): void {
+    if (step.kind === 'sql') this.#queries.add(group, step);
+    else this.#operations.add(group, step);
+  }
+
+  #judgeAlone(work: Work): void {
+    const findings: Finding[] = [];
+    this.#judge.check(work, findings);
+    this.#reportAfterEnd(findings, work.scope, [work]);
+  }
+
+  #endLateWork({ scope, watchers, steps }: Late): void {
+    const findings: Finding[] = [];
+    this.#judge.conclude(scope, watchers, findings);
+    this.#reportAfterEnd(findings, scope, steps);
+  }
+
+  #reportAfterEnd(findings: readonly Finding[], scope: Scope | undefined, work: readonly Work[]): void {
+    if (findings.length === 0) return;
+    if (scope && !scope.isSampled && !isStream(scope) && this.#reporter.needsExample(findings))
+      this.#sample(scope, this.#draw(undefined, work));
+    this.#reporter.report(findings, scope, Number.POSITIVE_INFINITY);
   }
 
   #counts(step: Step): boolean {
     if (step.kind !== 'sql') return true;
-    return (
-      step.statement.kind !== 'transaction' && (!step.statement.housekeeping || this.#rules.housekeeping)
-    );
+    const { kind, housekeeping, ddl } = step.statement;
+    // Outside requests and jobs, DDL is an app setting itself up.
+    return kind !== 'transaction' && (this.#rules.housekeeping || !(housekeeping || (ddl && !step.scope)));
   }
 
-  #draw(open: OpenScope, steps: readonly Step[]): Waterfall {
-    open.waterfall ??= new Waterfall();
-    for (const step of steps) if (this.#counts(step)) open.waterfall.add(step);
-    return open.waterfall;
+  #draw(begun: Waterfall | undefined, work: readonly Work[]): Waterfall {
+    const waterfall = begun ?? new Waterfall();
+    for (const each of work) if (isStep(each) && this.#counts(each)) waterfall.add(each);
+    return waterfall;
+  }
+
+  #sample(scope: Scope, waterfall: Waterfall): void {
+    const { tags } = this.#groupOf(scope);
+    scope.isSampled = true;
+    this.options.onSample(waterfall.points(scope, (kind) => ({ ...tags, kind })));
   }
 
   #groupOf(scope: Scope | undefined): Group {
     return this.#table.group(scope?.location ?? BACKGROUND, scope?.tags);
   }
+}
 
-  #report(group: Group, finding: Finding, sampledId: string | undefined): void {
-    this.#queries.addFinding(group, finding, sampledId);
-    if (isObserved()) notify((observer) => observer.onFinding?.(finding));
-  }
+const isStream = (scope: Scope): boolean => scope.kind === 'request' && scope.stream;
+
+function letGo(work: readonly Work[]): void {
+  for (const each of work) if (isStep(each)) each.parent = undefined;
 }

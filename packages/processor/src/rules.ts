@@ -1,5 +1,6 @@
-import type { Pattern } from '@acme/core';
+import type { Pattern, Scope } from '@acme/core';
 import type { ThresholdName } from '@acme/findings';
+import { BACKGROUND } from '@acme/schema';
 
 /** The threshold of each kind of finding. A request or job that takes `slowRequestMs` is sampled. */
 export type Thresholds = Record<ThresholdName | 'slowRequestMs', number>;
@@ -24,6 +25,13 @@ export const DEFAULT_RULES: Rules = {
   housekeeping: false,
 };
 
-export function thresholdsAt(rules: Rules, location: string): Partial<Thresholds> {
-  return rules.thresholdsByLocation.get(location) ?? rules.thresholds;
+/** Those that the settings give for the scope's location, or else for its coarser one. */
+export function ownThresholdsAt(rules: Rules, scope: Scope | undefined): Partial<Thresholds> | undefined {
+  const byLocation = rules.thresholdsByLocation;
+  if (byLocation.size === 0) return undefined;
+  return byLocation.get(scope?.location ?? BACKGROUND) ?? byLocation.get(scope?.coarseLocation ?? '');
+}
+
+export function thresholdsAt(rules: Rules, scope: Scope | undefined): Partial<Thresholds> {
+  return ownThresholdsAt(rules, scope) ?? rules.thresholds;
 }

@@ -70,7 +70,13 @@ export function readStart(
   try {
     const record = recordFor(span, scopeAround(parent), context)?.under(parent);
     span[RECORD] = record ?? parent?.[RECORD];
-    if (record) Object.assign(record, { [RECORD]: record, startMs, ids: span.spanContext() });
+    if (record)
+      Object.assign(record, {
+        [RECORD]: record,
+        startMs,
+        ids: span.spanContext(),
+        isLive: context !== undefined,
+      });
     if (isScope(record)) record.givenId = read.requestIdOf(span.attributes);
     takeRoute(span);
     record?.recordWith(recorder);

@@ -49,6 +49,7 @@ export class Pipeline implements Flushable {
     this.recorder = new Recorder({
       commonTags: this.#tags,
       rules,
+      samplesPerSecond: settings.samplesPerSecond,
       onActivity: (atMs) => this.#onActivity(atMs),
       // A signal can follow the response before the request is recorded.
       onFirstRequest: watchSignals,

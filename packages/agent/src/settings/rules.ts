@@ -5,7 +5,8 @@ import type { Path, Sources } from './sources.ts';
 
 const PARSERS = { ms: milliseconds(0, Number.POSITIVE_INFINITY), count: wholeNumber(2) };
 const THRESHOLDS = [
-  ...FINDING_KINDS.map(({ threshold }) => threshold),
+  // Kinds may share one.
+  ...new Map(FINDING_KINDS.map(({ threshold }) => [threshold.option, threshold])).values(),
   { option: 'slowRequestMs', variable: 'ACME_OTEL_SLOW_REQUEST_MS', unit: 'ms' },
 ] as const;
 

@@ -27,10 +27,13 @@ function traceOf(parent: Linked | undefined): Trace {
   return ids && isSpanContextValid(ids) ? ids : { traceId: undefined, traceFlags: TraceFlags.SAMPLED };
 }
 
+// Taken at load: Next.js replaces it, and aborts a prerender that calls it.
+const { random } = Math;
+
 function randomHex(characters: number): string {
   const bytes = Buffer.allocUnsafe(characters / 2);
   for (let offset = 0; offset < bytes.length; offset += 4)
-    bytes.writeUInt32BE((Math.random() * 2 ** 32) >>> 0, offset);
+    bytes.writeUInt32BE((random() * 2 ** 32) >>> 0, offset);
   return bytes.toString('hex');
 }
 

@@ -49,6 +49,8 @@ export abstract class RecordedSpan extends LeanSpan {
   startMs = 0;
   endMs = 0;
   durationMs = 0;
+  /** False when it is read from an exported span, after the fact. */
+  isLive = true;
   /** The class and code of its error. */
   errorType: string | undefined;
   /** Until it has ended: a message may hold values. */

@@ -7,12 +7,13 @@ import { isScope, type Scope } from './scope.ts';
 
 export type Step = QuerySpan | OperationSpan;
 
+export const isStep = (span: unknown): span is Step =>
+  span instanceof QuerySpan || span instanceof OperationSpan;
+
 /** What a span is recorded as, or else its nearest recorded ancestor. */
 export function recordOf(span: Linked | undefined): Scope | Step | undefined {
   const record = span?.[RECORD];
-  return isScope(record) || record instanceof QuerySpan || record instanceof OperationSpan
-    ? record
-    : undefined;
+  return isScope(record) || isStep(record) ? record : undefined;
 }
 
 /** The request or job that a span belongs to. It may have ended. */

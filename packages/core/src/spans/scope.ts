@@ -12,11 +12,20 @@ export type Scope = RequestSpan | JobSpan;
 abstract class ScopeSpan extends RecordedSpan {
   /** `GET /books/:id`, a job's name, or `unmatched` until a route is met. */
   location: string = UNMATCHED;
+  /** `POST /graphql` for `POST /graphql Query.authors`. Settings that name it apply too. */
+  coarseLocation: string | undefined;
   tags: Record<string, string> | undefined;
   ignored = false;
+  /** It has been kept whole, so others may name it as their example. */
+  isSampled = false;
   queryCount = 0;
   dbMs = 0;
   viewMs = 0;
+  poolWaitMs = 0;
+  httpMs = 0;
+  cacheMs = 0;
+  /** The `file:line` that threw its error, or empty. */
+  thrownAt = '';
   /** The id that came with it, unchecked. */
   givenId: unknown;
   /** The processor's own, while it is open. */
@@ -45,6 +54,8 @@ export class RequestSpan extends ScopeSpan {
   aborted = false;
   /** An event stream or an upgrade. */
   stream = false;
+  #failsAnyway = false;
+  #isPinned = false;
 
   constructor(
     /** One of the known ones. */
@@ -57,12 +68,39 @@ export class RequestSpan extends ScopeSpan {
 
   /** An empty template makes it `unmatched` again. */
   setRoute(template: string): void {
-    if (this.ended) return;
+    if (this.ended || this.#isPinned) return;
     this.route = template || undefined;
-    this.location = template ? locationOf(this.method, template) : UNMATCHED;
+    const location = template ? locationOf(this.method, template) : UNMATCHED;
+    if (this.coarseLocation === undefined) this.location = location;
+    else this.coarseLocation = location;
+  }
+
+  /** The app's own name for it, which no router changes. An empty one lets go. */
+  pinRoute(template: string): void {
+    if (this.ended) return;
+    this.#isPinned = false;
+    this.refineRoute('');
+    this.setAttribute('http.route', template);
+    this.#isPinned = template !== '';
+  }
+
+  /** Names it more finely than its router does, as `/trpc/author.list`. An empty name undoes that. */
+  refineRoute(finerRoute: string): void {
+    if (this.ended || this.#isPinned) return;
+    const coarse = this.coarseLocation ?? this.location;
+    this.coarseLocation = finerRoute ? coarse : undefined;
+    this.location = finerRoute ? locationOf(this.method, finerRoute) : coarse;
+  }
+
+  /** Fails it whatever its status will be: GraphQL answers an error with 200. The first error is kept. */
+  failWith(error: unknown): void {
+    if (this.ended || this.#failsAnyway) return;
+    this.noteError(error);
+    this.#failsAnyway = true;
   }
 
   override setAttribute(key: string, value: AttributeValue): this {
+    if (key === 'http.route' && this.#isPinned) return this;
     if (key === 'http.route') this.setRoute(typeof value === 'string' ? value : '');
     else if (key === 'acme.request.id') this.givenId = value;
     return super.setAttribute(key, value);
@@ -77,12 +115,16 @@ export class RequestSpan extends ScopeSpan {
       'acme.request.aborted': this.aborted || undefined,
       'acme.request.stream': this.stream || undefined,
     };
-    return { name: this.route ? this.location : this.method, kind: SpanKind.SERVER, attributes };
+    return {
+      name: this.route || this.coarseLocation ? this.location : this.method,
+      kind: SpanKind.SERVER,
+      attributes,
+    };
   }
 
   protected override settle(): void {
     const { status = 0, errorType = String(status) } = this;
-    this.failed = status >= 500;
+    this.failed = status >= 500 || this.#failsAnyway;
     this.errorType = errorType === String(status) ? `HTTP ${status}` : errorType;
     if (!this.failed) this.errorType = undefined;
   }

@@ -1,7 +1,7 @@
 import type { Context } from '@opentelemetry/api';
 import { nowMs } from '../clock.ts';
-import { areRepeatsAllowed } from '../context.ts';
 import { type Origin, type StackFrame, UNKNOWN_ORIGIN } from '../origin.ts';
+import { type RepeatRules, repeatRulesOf } from '../repeats.ts';
 import { type Linked, RECORD } from './lean-span.ts';
 import { RecordedSpan } from './recorded-span.ts';
 import { isScope, type Scope } from './scope.ts';
@@ -14,7 +14,7 @@ export abstract class StepSpan extends RecordedSpan {
   origin: Origin = UNKNOWN_ORIGIN;
   /** Taken only while somebody asks for stacks. */
   stack: readonly StackFrame[] | undefined;
-  repeatsAllowed = false;
+  repeatRules: RepeatRules | undefined;
   /** Stands for its duration where that would include waiting for the app, as with a cursor. */
   busyMs: number | undefined;
   #resumedMs: number | undefined;
@@ -28,8 +28,12 @@ export abstract class StepSpan extends RecordedSpan {
     const record = parent?.[RECORD];
     this.parent = record instanceof StepSpan ? record : undefined;
     this.scope = isScope(record) ? record : this.parent?.scope;
-    this.repeatsAllowed = this.context !== undefined && areRepeatsAllowed(this.context);
+    this.repeatRules = this.context && repeatRulesOf(this.context);
     return super.under(parent);
+  }
+
+  get repeatsAllowed(): boolean {
+    return this.repeatRules?.allowed === true;
   }
 
   /** Starts it in its caller's context, once. */

@@ -33,8 +33,9 @@ export function statusText({ status, aborted }: RequestPayload): string {
 }
 
 export function findingText({ location, payload }: MonitorEvent<FindingPayload>): string {
-  const { kind, repeats, totalMs, sql, callSite } = payload;
+  const { kind, repeats, totalMs, sql, subject, callSite, callers, identical } = payload;
   const { title, isRepeat } = findingKind(kind);
-  const what = `${title} in ${location}: ${isRepeat ? `${repeats} times, ` : ''}${milliseconds(totalMs)}`;
-  return printable(`${what}, ${sql}${callSite ? ` at ${callSite}` : ''}`);
+  const times = isRepeat ? `${repeats} times${identical ? ' with the same values' : ''}, ` : '';
+  const where = `${callSite ? ` at ${callSite}` : ''}${callers.length > 0 ? `, from ${callers.join(' < ')}` : ''}`;
+  return printable(`${title} in ${location}: ${times}${milliseconds(totalMs)}, ${subject ?? sql}${where}`);
 }

@@ -1,84 +1,28 @@
-import type { Finding, Origin, Scope, Step } from '@acme/core';
-import { countOf, formatCount, LIMITS, matchesAny, SmallMap } from '@acme/core/portable';
-import type { Statement } from '@acme/sql';
-import type { Criteria, FindingKindDefinition, Watcher } from '../kind.ts';
+import type { Step } from '@acme/core';
+import { countOf, formatCount } from '@acme/core/portable';
+import type { FindingKindDefinition, Watcher } from '../kind.ts';
+import { RepeatCounter, type Repeated } from '../repeats/repeat-counter.ts';
 
-interface Tally {
-  readonly statement: Statement;
-  readonly origin: Origin;
-  count: number;
-  sumMs: number;
-  /** The same query from another chain of callers. */
-  next: Tally | undefined;
+/** Errors after which a program rightly tries again: a deadlock, a serialization failure, a busy database. */
+const RETRIED = /:(40001|40P01|55P03|ER_LOCK_\w+|SQLITE_BUSY\w*|ECONN\w+)$/;
+
+function goesRowByRow(step: Step): boolean {
+  if (step.kind !== 'sql' || step.repeatsAllowed) return false;
+  const { sessionSetting, ddl } = step.statement;
+  return !sessionSetting && !ddl && !step.isBulk && !(step.errorType && RETRIED.test(step.errorType));
 }
 
-/** Counts the queries of one request or job by fingerprint and chain of callers. */
-class RepeatCounter implements Watcher {
-  readonly #tallies = new SmallMap<Tally>();
-  #hasRepeats = false;
+const statementOf = (step: Step) => (step.kind === 'sql' ? step.statement : undefined);
 
-  add(step: Step): void {
-    if (step.kind !== 'sql' || step.repeatsAllowed) return;
-    const { statement, origin, durationMs } = step;
-    const first = this.#tallies.get(statement.fingerprint);
-    if (first) this.#hasRepeats = true;
-    let tally = first;
-    while (tally && !tally.origin.isSameChain(origin)) tally = tally.next;
-    if (tally) {
-      tally.count++;
-      tally.sumMs += durationMs;
-    } else if (first || this.#tallies.size < LIMITS.fingerprints) {
-      this.#tallies.set(statement.fingerprint, {
-        statement,
-        origin,
-        count: 1,
-        sumMs: durationMs,
-        next: first,
-      });
-    }
-  }
-
-  /** At most one N+1 for each fingerprint, named after the chain that ran it most. */
-  findings(scope: Scope, criteria: Criteria): Finding[] {
-    if (!this.#hasRepeats) return [];
-    const { location, threshold } = criteria;
-    return this.#tallies.values().flatMap((first) => {
-      const loops = byChain(first).filter((tally) => tally.count >= threshold && !isAllowed(tally, criteria));
-      if (!loops[0]) return [];
-      const { statement, origin } = loops[0];
-      const repeats = loops.reduce((sum, loop) => sum + loop.count, 0);
-      const durationMs = loops.reduce((sum, loop) => sum + loop.sumMs, 0);
-      return { kind: 'n_plus_one', location, statement, origin, repeats, durationMs, scope };
-    });
-  }
-}
-
-/** Busiest first. Executions from an unknown line are taken to be the busiest known chain's. */
-function byChain(first: Tally): Tally[] {
-  const tallies: Tally[] = [];
-  for (let tally: Tally | undefined = first; tally; tally = tally.next) tallies.push(tally);
-  const unknown = tallies.find((tally) => tally.origin.callSite === '');
-  const [busiest, ...rest] = tallies.filter((tally) => tally !== unknown).sort((a, b) => b.count - a.count);
-  if (!busiest || !unknown) return busiest ? [busiest, ...rest] : tallies;
-  return [
-    { ...busiest, count: busiest.count + unknown.count, sumMs: busiest.sumMs + unknown.sumMs },
-    ...rest,
-  ];
-}
-
-function isAllowed({ statement, origin }: Tally, { location, allowRepeats }: Criteria): boolean {
-  if (allowRepeats.length === 0) return false;
-  const { tables, fingerprint, sql } = statement;
-  const names = [
-    location,
-    origin.callSite,
-    origin.callSite.replace(/:\d+$/, ''),
-    tables[0],
-    fingerprint,
-    sql,
-  ];
-  return names.some((name) => matchesAny(allowRepeats, name));
-}
+const QUERIES: Repeated = {
+  keyOf: (step) => statementOf(step)?.fingerprint ?? '',
+  namesOf(step) {
+    const { tables, foldedTables, fingerprint, sql } = statementOf(step) ?? {};
+    return [tables?.[0], foldedTables?.[0], fingerprint, sql];
+  },
+  isPolling: (loop) => loop.isIdentical,
+  describe: (step) => ({ kind: 'n_plus_one', statement: statementOf(step) }),
+};
 
 export const nPlusOne = {
   kind: 'n_plus_one',
@@ -92,15 +36,24 @@ export const nPlusOne = {
       title: 'N+1s',
       description: 'Each statement that a request or job repeated counts once for that request or job.',
     },
-    time: { title: 'Time in N+1s', description: 'The durations of the repeated statements, added up.' },
+    time: {
+      title: 'Time in N+1s',
+      description: 'The time spent waiting for the repeated statements. Those that overlap count once.',
+    },
   },
-  watch: (): Watcher => new RepeatCounter(),
+  watch: { follows: goesRowByRow, start: (): Watcher => new RepeatCounter(QUERIES) },
   headline: ({ maxRepeats }) => `runs this query up to ${formatCount(maxRepeats)} times`,
   caption: ({ maxRepeats, count }) =>
     `Up to ${formatCount(maxRepeats)} times in each of ${countOf(count, 'request')}`,
   fixes: [
     { sql: /^insert\b/i, text: 'Insert all the rows with one multi-row INSERT.' },
+    {
+      sql: /^select nextval\b/i,
+      text: 'Take all the numbers at once, with nextval(…) over generate_series.',
+    },
+    { identical: true, text: 'Every run had the same values: run it once, or cache the result.' },
     { sql: /^(update|delete)\b/i, text: 'Change all the rows with one statement, using WHERE … IN (…).' },
+    { hint: 'resolver', text: 'A resolver runs it for each parent: batch the keys with a DataLoader.' },
     { sql: /^select count\b/i, text: 'Count for all the rows at once, with one GROUP BY query.' },
     { text: "Load the rows with one query: a JOIN, WHERE … IN (…), or the ORM's eager loading." },
   ],

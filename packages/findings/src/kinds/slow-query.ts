@@ -1,4 +1,4 @@
-import { countOf, formatMs } from '@acme/core/portable';
+import { countOf, formatMs, Intervals } from '@acme/core/portable';
 import type { FindingKindDefinition } from '../kind.ts';
 
 export const slowQuery = {
@@ -11,14 +11,19 @@ export const slowQuery = {
   totals: {
     count: {
       title: 'Slow executions',
-      description: 'Calls that took longer than the threshold for a slow query.',
+      description: 'Calls that the database took longer to answer than the threshold for a slow query.',
     },
-    time: { title: 'Time in slow queries', description: 'The durations of those calls, added up.' },
+    time: {
+      title: 'Time in slow queries',
+      description: 'The time spent waiting for those calls. Calls that overlap count once.',
+    },
   },
   ofStep(step, { location, threshold }) {
-    if (step.kind !== 'sql' || step.durationMs < threshold) return undefined;
-    const { statement, origin, durationMs, scope } = step;
-    return { kind: 'slow_query', location, statement, origin, repeats: 1, durationMs, scope };
+    if (step.kind !== 'sql') return undefined;
+    const { statement, origin, scope, endMs, durationMs, stalledMs } = step;
+    if (durationMs - stalledMs < threshold) return undefined;
+    const waited = new Intervals().add(endMs - durationMs, endMs - stalledMs);
+    return { kind: 'slow_query', location, scope, origin, statement, repeats: 1, waited };
   },
   headline: ({ totalMs, count }) => `waits ${formatMs(totalMs / count)} on average`,
   caption: ({ totalMs, count }) => `${countOf(count, 'slow run')}, ${formatMs(totalMs / count)} on average`,

@@ -113,6 +113,7 @@ function patchClient(client: Client): void {
           followSubmittable(config, span);
           return plainQuery.apply(this, args);
         }
+        span.takesOneTrip = true;
         // As an argument, so that the instrumentation does not write its wrapper into the app's object.
         const callback = isFunction(args.at(-1)) ? args.pop() : property(config, 'callback');
         // Entering a context is slow, and only the app's code needs one.

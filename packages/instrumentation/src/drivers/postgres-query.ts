@@ -87,7 +87,12 @@ export class PostgresQuery {
     if (sent !== undefined && sent !== span.text) span.setText(sent);
     const state = property(query, 'state');
     span.connection = isObject(state) ? state : undefined;
-    span.values = property(query, 'args');
+    // `args` also holds fragments and helpers, so `$2` is not its second.
+    span.values =
+      property(property(query, 'built'), 'values') ??
+      property(query, 'parameters') ??
+      property(query, 'args');
+    span.request = query;
     if (isObserved()) span.client = clientOf(query);
     return span;
   }

@@ -30,7 +30,9 @@ function recorded(driver: Driver, textOf: TextOf, finish: (span: QuerySpan, resu
     function wrapper(...args) {
       const text = textOf(this, args);
       if (typeof text !== 'string') return original.apply(this, args);
-      const span = askQuery(driver, text, args[0] === text ? undefined : args, wrapper).begin();
+      const span = askQuery(driver, text, args[0] === text ? undefined : args, wrapper);
+      span.isSynchronous = true;
+      span.begin();
       if (isObserved()) span.connection = Object(databaseOf(this));
       try {
         const result = original.apply(this, args);

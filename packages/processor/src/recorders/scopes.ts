@@ -1,15 +1,17 @@
 import { CappedSet, type JobSpan, LIMITS, type RequestSpan, type Scope } from '@acme/core';
+import { NONE } from '@acme/schema';
 import type { Series } from '../rollups/series.ts';
 import type { Group, SeriesTable } from '../rollups/series-table.ts';
 
 /** Adds requests, jobs and their errors to their series. */
 export class ScopeRecorder {
   readonly #errorTypes = new CappedSet('error types', LIMITS.errorTypes);
+  readonly #errorLines = new CappedSet('lines that threw', LIMITS.errorLines);
   readonly #queues = new CappedSet('queues', LIMITS.queues);
 
   constructor(private readonly table: SeriesTable) {}
 
-  add(group: Group, scope: Scope, sampledId: string | undefined): void {
+  add(group: Group, scope: Scope): void {
     const { table } = this;
     if (scope.kind === 'job') {
       const queue = this.#queues.admit(scope.queue);
@@ -20,9 +22,13 @@ export class ScopeRecorder {
     }
     if (!scope.errorType) return;
     const type = this.#errorTypes.admit(scope.errorType);
-    const { values } = table.obtain(group, 'errors', type, { error_type: type });
+    const line = this.#errorLines.admit(scope.thrownAt || NONE);
+    const { values } = table.obtain(group, 'errors', `${type} ${line}`, {
+      error_type: type,
+      'code.call_site': line,
+    });
     values.count++;
-    if (sampledId) values.request_id = sampledId;
+    if (scope.isSampled) values.request_id = scope.id;
   }
 }
 
@@ -30,6 +36,9 @@ function countTimes(series: Series, scope: Scope): void {
   series.time(scope.durationMs);
   series.values.db_ms += scope.dbMs;
   series.values.view_ms += scope.viewMs;
+  series.values['time.pool_wait_ms'] += scope.poolWaitMs;
+  series.values['time.http_ms'] += scope.httpMs;
+  series.values['time.cache_ms'] += scope.cacheMs;
   series.values.query_count += scope.queryCount;
 }
 
@@ -46,6 +55,7 @@ function countRequest(series: Series, request: RequestSpan): void {
   }
   countTimes(series, request);
   const { status = 0 } = request;
+  if (request.failed && !request.aborted && status < 500) values['status.failed_below_500']++;
   if (request.aborted) values.aborted++;
   else if (status >= 500) values.status_5xx++;
   else if (status >= 400) values.status_4xx++;

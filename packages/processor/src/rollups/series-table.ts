@@ -47,7 +47,7 @@ export class SeriesTable {
   /** The series under `key`, if the group has it, listed as having something to write. */
   find(group: Group, measurement: Measurement, key: string): Series | undefined {
     const series = group.byMeasurement.get(measurement)?.get(key);
-    return series && this.#touch(series);
+    return series && this.touch(series);
   }
 
   /** The series with these tags of its own, or the one that stands in for it over the limit. */
@@ -81,10 +81,11 @@ export class SeriesTable {
     const siblings = group.byMeasurement.get(measurement) ?? new Map<string, Series>();
     group.byMeasurement.set(measurement, siblings.set(key, series));
     this.#size++;
-    return this.#touch(series);
+    return this.touch(series);
   }
 
-  #touch(series: Series): Series {
+  /** Lists it as having something to write. */
+  touch(series: Series): Series {
     if (!series.pending) {
       series.pending = true;
       this.#pending.push(series);

@@ -1,17 +1,22 @@
+import { type Origin, UNKNOWN_ORIGIN } from '@acme/core';
 import {
   BUCKET_FIELDS,
   bucketIndex,
   type FieldsOf,
+  joinCallers,
   MEASUREMENTS,
   type Measurement,
   type Point,
 } from '@acme/schema';
 
-type RollupFields = FieldsOf<'requests'> &
+type RollupFields = Required<FieldsOf<'requests'>> &
   FieldsOf<'sql_queries'> &
   FieldsOf<'operations'> &
-  FieldsOf<'findings'>;
-type Values = { [F in keyof RollupFields as F extends `le_${number}` ? never : F]: RollupFields[F] };
+  Pick<FieldsOf<'findings'>, 'max_repeats' | 'request_id'>;
+type Values = {
+  [F in keyof RollupFields as F extends `le_${number}` | 'call_site' ? never : F]: RollupFields[F];
+};
+type Details = Partial<FieldsOf<'findings'>>;
 
 // One shape for every measurement keeps the code that adds to it monomorphic.
 const emptyValues = (): Values => ({
@@ -27,13 +32,16 @@ const emptyValues = (): Values => ({
   status_5xx: 0,
   aborted: 0,
   streams: 0,
+  'time.pool_wait_ms': 0,
+  'time.http_ms': 0,
+  'time.cache_ms': 0,
+  'status.failed_below_500': 0,
   rows: 0,
   errors: 0,
   hits: 0,
   misses: 0,
   max_repeats: 0,
   sql: '',
-  call_site: '',
   request_id: '',
 });
 
@@ -49,6 +57,13 @@ export class Series {
   values: Values = emptyValues();
   /** Whether it is on the list of series with something to write. */
   pending = false;
+  /** The fields that only a finding has. */
+  details: Details | undefined;
+  /** Fields that every later point repeats. */
+  lasting: Details | undefined;
+  // Read as the point is taken, by when more may be known of them.
+  #firstOrigin = UNKNOWN_ORIGIN;
+  #lastOrigin = UNKNOWN_ORIGIN;
   readonly #buckets: Uint32Array | undefined;
 
   constructor(
@@ -69,13 +84,26 @@ export class Series {
     this.#buckets[index] = (this.#buckets[index] ?? 0) + 1;
   }
 
+  noteOrigin(origin: Origin): void {
+    if (origin === UNKNOWN_ORIGIN) return;
+    if (this.#firstOrigin === UNKNOWN_ORIGIN) this.#firstOrigin = origin;
+    this.#lastOrigin = origin;
+  }
+
   /** Its totals as a point. It starts again from zero. */
   take(timeNs: bigint): Point {
-    const values: Readonly<Record<string, number | string>> = this.values;
+    const origin = this.#lastOrigin.callSite ? this.#lastOrigin : this.#firstOrigin;
+    const values: Readonly<Record<string, number | string | undefined>> = this.values;
+    const others: typeof values = {
+      call_site: origin.callSite,
+      ...(this.details && { ...this.details, 'code.callers': joinCallers(origin.callers) }),
+      ...this.lasting,
+    };
     const fields: Record<string, number | string> = {};
     for (const name of plainFields.get(this.measurement) ?? []) {
-      const value = values[name];
-      if (value !== undefined && value !== '') fields[name] = value;
+      const value = values[name] ?? others[name];
+      // Readers take a missing field of format 2 for 0, and most of them are.
+      if (value || (value === 0 && !name.includes('.'))) fields[name] = value;
     }
     if (this.#buckets) {
       let upTo = 0;
@@ -86,6 +114,8 @@ export class Series {
       this.#buckets.fill(0);
     }
     this.values = emptyValues();
+    this.details = undefined;
+    this.#firstOrigin = this.#lastOrigin = UNKNOWN_ORIGIN;
     this.pending = false;
     return { measurement: this.measurement, tags: this.tags, fields, timeNs };
   }

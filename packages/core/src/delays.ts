@@ -1,0 +1,50 @@
+import type { Origin } from './origin.ts';
+import { currentDestination } from './spans/recorded-span.ts';
+import type { Scope } from './spans/scope.ts';
+
+/** Time that went on something other than a query or an operation. */
+export type Delay = PoolWait | OpenTransaction | LoopBlock;
+
+interface DelayBase {
+  /** The request or job that waited. */
+  readonly scope: Scope | undefined;
+  readonly startMs: number;
+  readonly endMs: number;
+  /** Who caused it, and where. Its scope is missing for background work. */
+  readonly cause: { readonly scope: Scope | undefined; readonly origin: Origin } | undefined;
+}
+
+/** It has no cause when nobody else held the connections, as while one is being opened. */
+export interface PoolWait extends DelayBase {
+  readonly kind: 'pool';
+  /** The part in which the event loop was blocked, so that no connection could come back. */
+  readonly stalledMs?: number;
+}
+
+export interface OpenTransaction extends DelayBase {
+  readonly kind: 'transaction';
+  /** The part in which none of its queries ran. */
+  readonly idleMs: number;
+  /** Its request or job has gone without ending it. */
+  readonly isAbandoned: boolean;
+}
+
+export interface LoopBlock extends DelayBase {
+  readonly kind: 'block';
+  /** Without the synchronous queries in it. */
+  readonly blockedMs: number;
+  /** Where the work lies from the line of its cause, which is that of the nearest query or call. */
+  readonly side: 'before' | 'after' | undefined;
+}
+
+export interface PoolWaitRecorder {
+  onPoolWait(wait: PoolWait): void;
+}
+
+const takesPoolWaits = (recorder: object): recorder is PoolWaitRecorder => 'onPoolWait' in recorder;
+
+/** The other delays are read from spans, but only a pool's instrumentation can see this one. */
+export function recordPoolWait(wait: PoolWait): void {
+  const { recorder } = currentDestination();
+  if (recorder && takesPoolWaits(recorder)) recorder.onPoolWait(wait);
+}

@@ -1,0 +1,50 @@
+import { type AsyncHook, createHook } from 'node:async_hooks';
+
+const MOST_SCOPES = 200;
+const LONGEST_ON_MS = 3000;
+const FIRST_REST_MS = 30_000;
+const LONGEST_REST_MS = 600_000;
+
+/** Shows the start and end of every callback. That slows the app, so it is on for a short while, and then rests. */
+export class CallbackWatch {
+  #hook: AsyncHook | undefined;
+  #onSinceMs: number | undefined;
+  #scopesLeft = 0;
+  #leftMs = 0;
+  #restsUntilMs = 0;
+  #restMs = FIRST_REST_MS;
+
+  constructor(
+    private readonly before: () => void,
+    private readonly after: () => void,
+  ) {}
+
+  /** Asks for a look at the requests and jobs that come next. */
+  ask(atMs: number): void {
+    if (this.#scopesLeft > 0 || atMs < this.#restsUntilMs) return;
+    this.#scopesLeft = MOST_SCOPES;
+    this.#leftMs = LONGEST_ON_MS;
+  }
+
+  onScopeStart(atMs: number): void {
+    if (this.#scopesLeft === 0) return;
+    this.#scopesLeft--;
+    if (this.#onSinceMs !== undefined) return;
+    this.#onSinceMs = atMs;
+    // Without `init`, Node gives promises no ids and does not report their callbacks.
+    this.#hook ??= createHook({ init() {}, before: this.before, after: this.after });
+    this.#hook.enable();
+  }
+
+  onTurn(atMs: number, hasOpenScopes: boolean): void {
+    if (this.#onSinceMs === undefined) return;
+    this.#leftMs -= atMs - this.#onSinceMs;
+    const isSpent = this.#leftMs <= 0 || this.#scopesLeft === 0;
+    this.#onSinceMs = hasOpenScopes && !isSpent ? atMs : undefined;
+    if (this.#onSinceMs === undefined) this.#hook?.disable();
+    if (!isSpent) return;
+    this.#scopesLeft = 0;
+    this.#restsUntilMs = atMs + this.#restMs;
+    this.#restMs = Math.min(this.#restMs * 2, LONGEST_REST_MS);
+  }
+}

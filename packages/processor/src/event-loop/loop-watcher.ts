@@ -1,0 +1,200 @@
+import {
+  type LoopBlock,
+  nowMs,
+  type Origin,
+  type QuerySpan,
+  type Scope,
+  type Step,
+  scopeOf,
+  UNKNOWN_ORIGIN,
+  warnOfBug,
+} from '@acme/core';
+import { CallbackWatch } from './callback-watch.ts';
+import { idleMs, type LoopDelays, SHORTEST_SLEEP_MS, Turns } from './turns.ts';
+
+/** A query that is quicker than this is near no threshold. */
+const SHORTEST_CHECKED_MS = 5;
+
+/**
+ * Finds out whose code keeps the event loop from turning. Each start and end of a span shows who is running
+ * at that moment. The time between two such moments is a request's own if both are its own, and the loop has
+ * neither turned nor slept between them. A block that this does not explain is blamed on nobody, and the
+ * callbacks of the next requests are timed one by one.
+ */
+export class LoopWatcher {
+  readonly #turns = new Turns((atMs, idleNowMs) => this.#onTurn(atMs, idleNowMs));
+  readonly #callbacks = new CallbackWatch(
+    () => this.#guarded(() => this.#enter(nowMs(), scopeOf(), UNKNOWN_ORIGIN)),
+    () => this.#guarded(() => this.#see(nowMs(), this.#entered, UNKNOWN_ORIGIN)),
+  );
+  #openScopes = 0;
+  #openQueries = 0;
+  #lastMs = 0;
+  #idleAtLastMs = 0;
+  /** Whom the running callback was for. */
+  #entered: Scope | undefined;
+  /** Who was last seen running, and at which line. */
+  #seen: Scope | undefined;
+  #seenAt: Origin = UNKNOWN_ORIGIN;
+  // What one scope has run without a break, and the line next to the longest piece of it.
+  #runner: Scope | undefined;
+  #runMs = 0;
+  #runEndMs = 0;
+  #longestMs = 0;
+  #line: Origin = UNKNOWN_ORIGIN;
+  #side: LoopBlock['side'];
+
+  constructor(
+    private readonly shortestBlockMs: number,
+    private readonly onBlock: (block: LoopBlock) => void,
+  ) {}
+
+  onScopeStart(scope: Scope): void {
+    this.#watch(scope.startMs);
+    this.#enter(scope.startMs, scope, UNKNOWN_ORIGIN);
+    this.#openScopes++;
+    this.#callbacks.onScopeStart(scope.startMs);
+  }
+
+  onScopeEnd(scope: Scope): void {
+    this.#see(scope.endMs, scope, UNKNOWN_ORIGIN);
+    this.#endRun();
+    this.#openScopes--;
+  }
+
+  onStepStart(step: Step): void {
+    if (step.kind === 'sql' && !step.isSynchronous) {
+      this.#openQueries++;
+      this.#watch(step.startMs);
+    }
+    if (this.#openScopes > 0) this.#see(step.startMs, step.scope, step.origin);
+  }
+
+  onStepEnd(step: Step): void {
+    if (step.kind === 'sql' && !step.isSynchronous) {
+      this.#openQueries--;
+      if (step.durationMs >= SHORTEST_CHECKED_MS) step.stalledMs = this.#stalledMs(step);
+    }
+    if (this.#openScopes === 0) return;
+    // The database's time is the query's, and other kinds of finding tell of it.
+    if (step.kind === 'sql' && step.isSynchronous)
+      this.#lastMs = Math.min(step.endMs, this.#lastMs + step.durationMs);
+    if (step.kind === 'view' || step.kind === 'custom' || (step.kind === 'sql' && step.isSynchronous))
+      this.#see(step.endMs, step.scope, step.origin);
+    else this.#enter(step.endMs, step.scope, step.origin);
+  }
+
+  /** The time since the last span's start or end has been the monitor's own. */
+  disregard(): void {
+    this.#lastMs = nowMs();
+  }
+
+  /** How much of a wait that ends now the loop has spent in turns that are long enough to be blocks. */
+  blockedMs(sinceMs: number, atMs: number): number {
+    const lateMs = this.#turns.lateMs(sinceMs, atMs);
+    const stalls = [lateMs, ...this.#turns.stallsBetween(sinceMs, atMs - lateMs)];
+    return stalls.reduce((sum, ms) => (ms >= this.shortestBlockMs / 2 ? sum + ms : sum), 0);
+  }
+
+  /** Since the last call, over the turns in which a request, job or query was open. */
+  takeDelays(): LoopDelays {
+    return this.#turns.takeDelays();
+  }
+
+  #stalledMs({ endMs, durationMs, takesOneTrip }: QuerySpan): number {
+    const sinceMs = endMs - durationMs;
+    const lateMs = this.#turns.lateMs(sinceMs, endMs);
+    if (takesOneTrip) return lateMs;
+    // It may also have been held up before it was sent, or between being prepared and being run.
+    return Math.min(durationMs, lateMs + Math.max(0, ...this.#turns.stallsBetween(sinceMs, endMs - lateMs)));
+  }
+
+  #watch(atMs: number): void {
+    if (!this.#turns.watch(atMs) && this.#openScopes > 0) return;
+    this.#lastMs = atMs;
+    this.#idleAtLastMs = idleMs();
+  }
+
+  /** A callback begins: what follows is the scope's, while what went before may be anybody's. */
+  #enter(atMs: number, scope: Scope | undefined, origin: Origin): void {
+    this.#account(atMs, this.#openScopes === 1 ? this.#entered : undefined, UNKNOWN_ORIGIN);
+    this.#entered = this.#seen = scope;
+    this.#seenAt = origin;
+  }
+
+  /** The scope's code is running. */
+  #see(atMs: number, scope: Scope | undefined, origin: Origin): void {
+    // A pool starts the next caller's query from within the callback of the last one's.
+    this.#account(atMs, scope === this.#seen || scope === this.#entered ? scope : undefined, origin);
+    this.#seen = scope;
+    this.#seenAt = origin;
+  }
+
+  #account(atMs: number, owner: Scope | undefined, nextLine: Origin): void {
+    let busyMs = atMs - this.#lastMs;
+    let sleptMs = 0;
+    this.#lastMs = atMs;
+    if (busyMs >= SHORTEST_SLEEP_MS) {
+      const idleNowMs = idleMs();
+      sleptMs = idleNowMs - this.#idleAtLastMs;
+      this.#idleAtLastMs = idleNowMs;
+      busyMs -= sleptMs;
+    }
+    const runner = sleptMs < SHORTEST_SLEEP_MS && owner?.recording ? owner : undefined;
+    if (runner !== this.#runner) this.#endRun();
+    if (!runner) {
+      if (sleptMs >= SHORTEST_SLEEP_MS) this.#entered = undefined;
+      if (busyMs >= this.shortestBlockMs && this.#openScopes > 0) this.#callbacks.ask(atMs);
+      return;
+    }
+    this.#runner = runner;
+    this.#runMs += busyMs;
+    this.#runEndMs = atMs;
+    if (busyMs <= this.#longestMs) return;
+    this.#longestMs = busyMs;
+    const follows = this.#seen === runner && this.#seenAt !== UNKNOWN_ORIGIN;
+    this.#line = follows ? this.#seenAt : nextLine;
+    this.#side = follows ? 'after' : 'before';
+  }
+
+  #endRun(): void {
+    const scope = this.#runner;
+    if (!scope) return;
+    const blockedMs = this.#runMs;
+    const endMs = this.#runEndMs;
+    this.#runner = undefined;
+    this.#runMs = this.#longestMs = 0;
+    if (blockedMs < this.shortestBlockMs) return;
+    const cause = { scope, origin: this.#line };
+    this.onBlock({
+      kind: 'block',
+      scope,
+      cause,
+      startMs: endMs - blockedMs,
+      endMs,
+      blockedMs,
+      side: this.#side,
+    });
+  }
+
+  #onTurn(atMs: number, idleNowMs: number): boolean {
+    try {
+      this.#enter(atMs, undefined, UNKNOWN_ORIGIN);
+      this.#idleAtLastMs = idleNowMs;
+      this.#endRun();
+      this.#callbacks.onTurn(atMs, this.#openScopes > 0);
+    } catch (error) {
+      warnOfBug('watching the event loop', error);
+    }
+    return this.#openScopes + this.#openQueries > 0;
+  }
+
+  /** An error in an async hook would end the process. */
+  #guarded(note: () => void): void {
+    try {
+      note();
+    } catch (error) {
+      warnOfBug('timing a callback', error);
+    }
+  }
+}

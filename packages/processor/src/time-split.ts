@@ -1,0 +1,53 @@
+import type { Delay, Scope, Step } from '@acme/core';
+
+type Work = Step | Delay;
+
+/** Where two overlap, the time is the earlier one's: a view's queries count as database time. */
+const PARTS = [
+  ['sql', 'dbMs'],
+  ['pool', 'poolWaitMs'],
+  ['cache', 'cacheMs'],
+  ['http', 'httpMs'],
+  ['view', 'viewMs'],
+] as const;
+
+const isQuery = ({ kind }: Work): boolean => kind === 'sql';
+
+/**
+ * Adds the wall-clock time after `fromMs` to the scope's parts, so that they cannot add up to more than it
+ * took. `work` is in the order it ended.
+ */
+export function splitTime(scope: Scope, work: readonly Work[], fromMs: number): void {
+  if (work.every(isQuery)) {
+    scope.dbMs += busyMs(work, fromMs);
+    return;
+  }
+  const kinds: string[] = [];
+  let countedMs = 0;
+  for (const [kind, part] of PARTS) {
+    if (!work.some((each) => each.kind === kind)) continue;
+    kinds.push(kind);
+    const upToMs = busyMs(
+      work.filter((each) => kinds.includes(each.kind)),
+      fromMs,
+    );
+    scope[part] += Math.max(0, upToMs - countedMs);
+    countedMs = upToMs;
+  }
+}
+
+function busyMs(work: readonly Work[], fromMs: number): number {
+  let totalMs = 0;
+  let coveredFromMs = Number.POSITIVE_INFINITY;
+  for (let index = work.length - 1; index >= 0; index--) {
+    const each = work[index];
+    if (!each) continue;
+    // A cursor's duration leaves out its pauses, while a pipelined command's is only its share.
+    const ownStartMs =
+      each.kind === 'sql' || each.kind === 'http' ? each.endMs - each.durationMs : each.startMs;
+    const startMs = Math.max(fromMs, ownStartMs);
+    totalMs += Math.max(0, Math.min(each.endMs, coveredFromMs) - startMs);
+    coveredFromMs = Math.min(coveredFromMs, startMs);
+  }
+  return totalMs;
+}
