@@ -54,7 +54,7 @@ async function bestMs(works: (() => Promise<unknown>)[]): Promise<number[]> {
 async function latencyQueries(influx: Influx, { fromMs, toMs }: TimeRange): Promise<[string, string]> {
   const grafana = await Grafana.start(influx);
   const page = Page.open(grafana, 'overview', { fromMs, toMs: toMs - 1 });
-  const { request } = await page.panel('Latency').finally(() => grafana.stop());
+  const request = await page.request('Latency').finally(() => grafana.stop());
   if (!request?.queries[0]) throw new Error('The Latency panel sent no query.');
   const raw =
     'SELECT percentile("duration_ms", 95) AS "p95" FROM "raw_requests" WHERE $timeFilter GROUP BY time($__interval)';

@@ -48,6 +48,8 @@ test('queries keep to the InfluxQL that 1.x, 2.x and 3 all accept', () => {
     'abs exp fill first last ln max mean min now sum time top'.split(' '),
   );
   for (const query of queries) {
+    const unescaped = query.replace(/=~ \/\^\$\{\w+:regex\}\$\//g, '').match(/\$\{?(?!timeFilter|\{?__)\w+/g);
+    expect(unescaped, 'a variable stands only in a regex, escaped').toBeNull();
     expect(query).not.toMatch(/SLIMIT|SOFFSET|;|ORDER BY (?!time)|FROM "\w+"\./);
     expect(query, 'an aggregate takes a field alone').not.toMatch(
       /\b(sum|max|min|mean|first|last)\((?!"[\w.]+"(::\w+)?\))/,

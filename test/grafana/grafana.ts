@@ -6,7 +6,8 @@ import { launchChromium } from '../support/chromium.ts';
 import type { Influx } from '../support/influx.ts';
 import { oncePerRun } from '../support/once-per-run.ts';
 import { ROOT } from '../support/paths.ts';
-import type { QueryRequest, Visit } from './browser/contract.ts';
+import type { Visit } from './browser/contract.ts';
+import { DASHBOARDS } from './files.ts';
 import { answer } from './model/server.ts';
 
 const SUITE = join(ROOT, 'test/grafana');
@@ -64,7 +65,7 @@ export class Grafana {
     const browser = await launchChromium();
     const tab = await browser.newPage({ viewport: VIEWPORT });
     const grafana = new Grafana(influx, browser, tab);
-    await tab.exposeFunction('askServer', (request: QueryRequest) => answer(influx, request));
+    await tab.exposeFunction('askServer', (json: string) => answer(influx, JSON.parse(json)));
     await tab.route('**', (route) => {
       const { pathname } = new URL(route.request().url());
       if (pathname === '/') return route.fulfill({ contentType: 'text/html', body: HTML });
@@ -75,6 +76,8 @@ export class Grafana {
     tab.on('pageerror', (error) => grafana.faults.push(String(error.stack)));
     await tab.goto(ORIGIN);
     tab.on('console', (message) => message.type() === 'error' && grafana.faults.push(message.text()));
+    const dashboards = Object.entries(DASHBOARDS).map(([view, model]) => [view, JSON.stringify(model)]);
+    await tab.evaluate((each) => window.driver.provision(each), Object.fromEntries(dashboards));
     return grafana;
   }
 

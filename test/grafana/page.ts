@@ -1,6 +1,6 @@
 import type { Page as Tab } from 'playwright-core';
 import type { Row } from '../support/influx-http.ts';
-import type { ShownDashboard, ShownField, ShownPanel, Visit } from './browser/contract.ts';
+import type { QueryRequest, ShownDashboard, ShownField, ShownPanel, Visit } from './browser/contract.ts';
 import { DASHBOARDS, type Dashboard, panelsOf } from './files.ts';
 import type { Grafana } from './grafana.ts';
 import { type Marker, toMarkers } from './model/annotations.ts';
@@ -38,7 +38,7 @@ export class Page {
     if (!found) throw new Error(`There is no dashboard at ${url}.`);
     [this.view, this.dashboard] = found;
     const minInterval = stepMinutes ? `${stepMinutes}m` : undefined;
-    this.#visit = { json: JSON.stringify(this.dashboard), search, minInterval };
+    this.#visit = { view: this.view, search, minInterval };
   }
 
   static open(grafana: Grafana, view: string, { fromMs, toMs, stepMinutes, variables = {} }: State): Page {
@@ -85,6 +85,10 @@ export class Page {
     const shown: ShownPanel = JSON.parse(json);
     if (shown.errors.length > 0) throw new Error(`"${title}" shows an error: ${shown.errors.join('\n')}`);
     return shown;
+  }
+
+  request(title: string): Promise<QueryRequest | undefined> {
+    return this.#inTab((tab) => tab.evaluate((each) => window.driver.request(each), title));
   }
 
   /** The values of a stat, a chart or a heatmap, by the name of each series. */

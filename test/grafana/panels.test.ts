@@ -11,6 +11,8 @@ import { MINUTE_MS, store } from './points.ts';
 
 const { AUTHOR, BOOK, CALL_SITE, EXAMPLE, FAILED, FROM_MS, JOB, MINUTES, ODD, ODDER, QUICK, TO_MS } = known;
 
+const INFLUXQL = ['\\/ OR "host" =~ /.*', '$/ OR "host" =~ /.*', "x' OR 1=1 --", 'a|.*', '\\'];
+
 let influx: Influx;
 let grafana: Grafana;
 
@@ -61,16 +63,13 @@ describe.each(Object.entries(DASHBOARDS))('%s', (view, dashboard) => {
     await expectBuiltInNumbers(open(view, { service: ['shop'], ...VARIABLES[view], ...subject }));
   });
 
-  test.each([["x' OR 1=1 --"], ['$/ OR "host" =~ /.*'], ['\\/ OR "host" =~ /.*', 'a|.*', '\\']])(
-    'a variable that holds %s stays text, and matches nothing',
-    async (...values) => {
-      const names = dashboard.templating.list.map(({ name }) => name);
-      const filtered = open(view, Object.fromEntries(names.map((name) => [name, values])));
-      const panels = panelsOf(dashboard).map(async ({ title }) => (await filtered.panel(title)).frames);
-      expect((await Promise.all(panels)).flat()).toEqual([]);
-      expect(await filtered.options('host')).toEqual([]);
-    },
-  );
+  test('variables that hold InfluxQL stay text, and match nothing', async () => {
+    const names = dashboard.templating.list.map(({ name }) => name);
+    const filtered = open(view, Object.fromEntries(names.map((name) => [name, INFLUXQL])));
+    const panels = panelsOf(dashboard).map(async ({ title }) => (await filtered.panel(title)).frames);
+    expect((await Promise.all(panels)).flat()).toEqual([]);
+    expect(await filtered.options('host')).toEqual([]);
+  });
 });
 
 describe('variables', () => {
@@ -110,6 +109,11 @@ describe('variables', () => {
     [{ db_table: ['authors', 'stock'], location: [ODD, JOB] }, 7440],
   ])('choosing %j counts %s queries', async (variables, count) => {
     expect(await open('queries', variables).series('Calls')).toEqual({ value: [count] });
+  });
+
+  test.each(INFLUXQL)('a list or a text box that holds only %s matches nothing', async (text) => {
+    expect(await open('route', { location: [text] }).series('Requests')).toEqual({});
+    expect(await open('request', { request_id: [text] }).rows('Request')).toEqual([]);
   });
 
   test('a route that is not in the list stays chosen when the dashboard refreshes', async () => {

@@ -30,8 +30,6 @@ export interface ShownField {
 export interface ShownPanel {
   frames: ShownField[][];
   errors: string[];
-  /** With its variables filled in. */
-  request: QueryRequest | undefined;
 }
 
 export interface ShownVariable {
@@ -48,8 +46,7 @@ export interface ShownDashboard {
 }
 
 export interface Visit {
-  /** The dashboard's JSON. */
-  json: string;
+  view: string;
   search: string;
   /** In place of the data source's shortest step. */
   minInterval?: string;
@@ -57,11 +54,15 @@ export interface Visit {
 
 /** What the page offers. It keeps the last visit's dashboard open. */
 export interface Driver {
+  /** Takes each dashboard's JSON, by its view. */
+  provision(dashboards: Record<string, string>): void;
   visit(visit: Visit): Promise<void>;
   /** As the refresh button does. */
   refresh(): Promise<void>;
   dashboard(): ShownDashboard;
   panel(title: string): Promise<ShownPanel>;
+  /** What the panel asked the server, with its variables filled in. */
+  request(title: string): Promise<QueryRequest | undefined>;
   fillVariables(text: string): string;
   /** Puts every panel on the screen. */
   draw(): Promise<void>;
@@ -71,6 +72,6 @@ declare global {
   interface Window {
     driver: Driver;
     /** Stands in for Grafana's `/api/ds/query`, and gives its JSON. */
-    askServer(request: QueryRequest): Promise<string>;
+    askServer(requestJson: string): Promise<string>;
   }
 }

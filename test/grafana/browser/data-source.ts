@@ -36,7 +36,7 @@ class InfluxSource extends DataSourceApi {
   override interval = '1m';
 
   async query(request: Request): Promise<DataQueryResponse> {
-    const data = JSON.parse(await window.askServer(toServerRequest(request)));
+    const data = JSON.parse(await window.askServer(JSON.stringify(toServerRequest(request))));
     return toDataQueryResponse({ data }, request.targets);
   }
 

@@ -8,7 +8,7 @@ import { sceneGraph } from '@grafana/scenes';
 import { GlobalStyles, PortalContainer } from '@grafana/ui';
 import { flushSync } from 'react-dom';
 import { createRoot } from 'react-dom/client';
-import { provideDataSource } from './data-source.ts';
+import { provideDataSource, toServerRequest } from './data-source.ts';
 import { OpenDashboard } from './open-dashboard.ts';
 import { providePanels } from './panels.tsx';
 import { fillRegistries } from './registries.ts';
@@ -22,13 +22,17 @@ provideDataSource();
 
 const root = createRoot(document.body.appendChild(document.createElement('main')));
 const fonts = [...document.fonts];
+let provisioned: Record<string, string> = {};
 let open: OpenDashboard;
 
 window.driver = {
+  provision(dashboards) {
+    provisioned = dashboards;
+  },
   async visit(visit) {
     flushSync(() => root.render(null));
     open?.close();
-    open = new OpenDashboard(visit);
+    open = new OpenDashboard(String(provisioned[visit.view]), visit);
     await open.variablesLoaded();
   },
   async refresh() {
@@ -36,15 +40,15 @@ window.driver = {
     await open.variablesLoaded();
   },
   dashboard: () => open.show(),
-  panel(title) {
-    const panel = open.panels.find(({ state }) => state.title === title);
-    if (!panel) throw new Error(`There is no panel "${title}".`);
-    return open.showPanel(panel);
+  panel: (title) => open.showPanel(open.panel(title)),
+  async request(title) {
+    const { request } = await open.load(open.panel(title));
+    return request && toServerRequest(request);
   },
   fillVariables: (text) => sceneGraph.interpolate(open.scene, text),
   async draw() {
     const { scene, panels } = open;
-    await Promise.all(panels.map((panel) => open.showPanel(panel)));
+    await Promise.all(panels.map((panel) => open.load(panel)));
     // Tables measure their text once.
     await Promise.all(fonts.map((font) => font.load()));
     root.render(

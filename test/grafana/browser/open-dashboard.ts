@@ -4,10 +4,12 @@ import {
   formattedValueToString,
   getFieldDisplayName,
   LoadingState,
+  type PanelData,
 } from '@grafana/data';
 import {
   type EmbeddedScene,
   MultiValueVariable,
+  SceneObjectStateChangedEvent,
   type SceneVariable,
   sceneGraph,
   sceneUtils,
@@ -16,13 +18,9 @@ import {
 } from '@grafana/scenes';
 import type { Dashboard } from '@grafana/schema';
 import type { ShownDashboard, ShownField, ShownPanel, ShownVariable, Visit } from './contract.ts';
-import { toServerRequest } from './data-source.ts';
 import { toScene } from './scene.ts';
 
-async function until(holds: () => boolean): Promise<void> {
-  do await new Promise((resolve) => setTimeout(resolve));
-  while (!holds());
-}
+const FINISHED: unknown[] = [LoadingState.Done, LoadingState.Error];
 
 function showField(field: Field, frame: DataFrame, frames: DataFrame[]): ShownField {
   const values = Array.from(field.values);
@@ -52,7 +50,7 @@ export class OpenDashboard {
   readonly #model: Dashboard;
   readonly #deactivations: (() => void)[] = [];
 
-  constructor({ json, search, minInterval }: Visit) {
+  constructor(json: string, { search, minInterval }: Visit) {
     this.#model = JSON.parse(json);
     this.scene = toScene(this.#model, minInterval);
     sceneUtils.syncStateFromSearchParams(this.scene, new URLSearchParams(search));
@@ -69,7 +67,9 @@ export class OpenDashboard {
 
   variablesLoaded(): Promise<void> {
     const set = sceneGraph.getVariables(this.scene);
-    return until(() => !this.#variables.some((variable) => set.isVariableLoadingOrWaitingToUpdate(variable)));
+    return this.#until(
+      () => !this.#variables.some((variable) => set.isVariableLoadingOrWaitingToUpdate(variable)),
+    );
   }
 
   show(): ShownDashboard {
@@ -82,18 +82,39 @@ export class OpenDashboard {
     };
   }
 
-  async showPanel(panel: VizPanel): Promise<ShownPanel> {
+  panel(title: string): VizPanel {
+    const panel = this.panels.find(({ state }) => state.title === title);
+    if (!panel) throw new Error(`There is no panel "${title}".`);
+    return panel;
+  }
+
+  async load(panel: VizPanel): Promise<PanelData> {
     if (!panel.isActive) this.#deactivations.push(panel.activate());
     const provider = sceneGraph.getData(panel);
-    await until(() =>
-      [LoadingState.Done, LoadingState.Error].some((end) => provider.state.data?.state === end),
-    );
-    const { series, errors = [], request } = panel.applyFieldConfig(provider.state.data);
+    await this.#until(() => FINISHED.includes(provider.state.data?.state));
+    return panel.applyFieldConfig(provider.state.data);
+  }
+
+  async showPanel(panel: VizPanel): Promise<ShownPanel> {
+    const { series, errors = [] } = await this.load(panel);
     return {
       frames: series.map((frame) => frame.fields.map((field) => showField(field, frame, series))),
       errors: errors.map(({ message }) => String(message)),
-      request: request && toServerRequest(request),
     };
+  }
+
+  /** Looks again after each change in the scene, once Scenes has acted on it. */
+  #until(holds: () => boolean): Promise<void> {
+    return new Promise((resolve) => {
+      const look = (): void =>
+        void setTimeout(() => {
+          if (!holds()) return;
+          changes.unsubscribe();
+          resolve();
+        });
+      const changes = this.scene.subscribeToEvent(SceneObjectStateChangedEvent, look);
+      look();
+    });
   }
 
   close(): void {
