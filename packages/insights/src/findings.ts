@@ -61,8 +61,8 @@ export interface FindingRow {
 }
 
 async function readStored(reader: StoreReader, query: ViewQuery): Promise<Stored[]> {
-  const { range, fingerprint } = query;
-  const where = { ...locationTags(query), fingerprint };
+  const { range, fingerprint, kind } = query;
+  const where = { ...locationTags(query), fingerprint, kind };
   const rows = await reader.rollups({
     measurement: 'findings',
     range,

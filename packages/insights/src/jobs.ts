@@ -2,6 +2,8 @@ import { BUCKET_FIELDS, type StoreReader } from '@acme/schema';
 import { type PercentileSeries, percentileSeries } from './latency.ts';
 import {
   byTotalTime,
+  type Histogram,
+  histogramOf,
   type Percentiles,
   percentilesOf,
   ratio,
@@ -21,6 +23,7 @@ export interface JobRow extends Timing, Percentiles, Waits {
   errorRate: number | null;
   dbMs: number;
   queryCount: number;
+  histogram: Histogram;
 }
 
 export interface JobCharts {
@@ -50,6 +53,7 @@ export async function loadJobs(reader: StoreReader, query: ViewQuery): Promise<J
       dbMs: fields.db_ms,
       ...waitsOf(fields),
       queryCount: fields.query_count,
+      histogram: histogramOf(fields),
     }))
     .sort(byTotalTime);
 }

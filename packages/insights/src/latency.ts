@@ -1,5 +1,5 @@
 import { BUCKET_BOUNDS_MS } from '@acme/schema';
-import { type HistogramFields, type Percentiles, quantileMs } from './statistics.ts';
+import { countInBucket, type HistogramFields, type Percentiles, quantileMs } from './statistics.ts';
 import type { Series, Steps } from './timeline.ts';
 
 /** One band of the heatmap: how many durations of each step lie above `fromMs`, up to `toMs`. */
@@ -19,10 +19,6 @@ export function percentileSeries(steps: Steps<HistogramFields>): PercentileSerie
     p95: steps.level((fields) => quantileMs(0.95, fields)),
     p99: steps.level((fields) => quantileMs(0.99, fields)),
   };
-}
-
-function countInBucket(fields: HistogramFields, index: number): number {
-  return (fields[`le_${index}`] ?? fields.count) - (fields[`le_${index - 1}`] ?? 0);
 }
 
 /** From the fastest band that holds anything to the slowest. */

@@ -14,7 +14,7 @@ const LOOK_BACK_MS = [5, 60, 6 * 60, 24 * 60, 7 * 24 * 60, 31 * 24 * 60].map(
 const ROLLUP_SLACK_MS = 15 * MINUTE_MS;
 
 export interface RequestSpan extends WaterfallRow {
-  /** What was found in its statement, at this location and around this time. */
+  /** What was found in its statement or call, at this location and around this time. */
   findings: FindingRow[];
 }
 
@@ -56,7 +56,9 @@ function isSpanOf(root: SampleRow, span: SampleRow): boolean {
 
 /** A statement that was slow or repeated in other requests need not have been in this one. */
 function shows(finding: FindingRow, row: WaterfallRow, requestId: string): boolean {
-  if (row.fingerprint !== finding.fingerprint) return false;
+  const isSameCall =
+    !row.sql && (row.label === finding.subject || (row.callSite !== '' && row.callSite === finding.callSite));
+  if (finding.sql ? row.fingerprint !== finding.fingerprint : !isSameCall) return false;
   if (findingKind(finding.kind).isRepeat) return row.repeats > 1;
   const usualMs = finding.totalMs / finding.count;
   return finding.requestId === requestId || row.durationMs / row.repeats >= usualMs / 2;

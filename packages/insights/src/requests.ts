@@ -2,6 +2,8 @@ import { BUCKET_FIELDS, type FieldsOf, type StoreReader } from '@acme/schema';
 import { type LatencyBand, latencyBands, type PercentileSeries, percentileSeries } from './latency.ts';
 import {
   byTotalTime,
+  type Histogram,
+  histogramOf,
   type Percentiles,
   percentilesOf,
   ratio,
@@ -44,6 +46,7 @@ export interface RequestSummary extends Timing, Percentiles, Waits {
 
 export interface RouteRow extends RequestSummary {
   location: string;
+  histogram: Histogram;
 }
 
 export interface RequestCharts {
@@ -112,7 +115,11 @@ export async function loadRoutes(reader: StoreReader, query: ViewQuery): Promise
     groupBy: ['location'],
   });
   return rows
-    .map(({ tags, fields }) => ({ location: tags.location, ...summarize(fields) }))
+    .map(({ tags, fields }) => ({
+      location: tags.location,
+      ...summarize(fields),
+      histogram: histogramOf(fields),
+    }))
     .sort(byTotalTime);
 }
 

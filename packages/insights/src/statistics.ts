@@ -1,4 +1,4 @@
-import { type BucketField, percentileMs } from '@acme/schema';
+import { BUCKET_BOUNDS_MS, type BucketField, percentileMs } from '@acme/schema';
 
 export const TIMING_FIELDS = ['count', 'sum_ms', 'max_ms'] as const;
 
@@ -19,6 +19,9 @@ export interface Percentiles {
   p95: number | null;
   p99: number | null;
 }
+
+/** How many durations fell in each latency bucket that has any, by its upper bound in milliseconds. */
+export type Histogram = Record<string, number>;
 
 export function ratio(part: number, whole: number): number | null {
   return whole > 0 ? part / whole : null;
@@ -54,4 +57,15 @@ export function percentilesOf(fields: HistogramFields): Percentiles {
     p95: quantileMs(0.95, fields),
     p99: quantileMs(0.99, fields),
   };
+}
+
+export function countInBucket(fields: HistogramFields, index: number): number {
+  return (fields[`le_${index}`] ?? fields.count) - (fields[`le_${index - 1}`] ?? 0);
+}
+
+export function histogramOf(fields: HistogramFields): Histogram {
+  const buckets = [...BUCKET_BOUNDS_MS, Number.POSITIVE_INFINITY].map(
+    (boundMs, index) => [boundMs, countInBucket(fields, index)] as const,
+  );
+  return Object.fromEntries(buckets.filter(([, count]) => count > 0));
 }

@@ -10,6 +10,15 @@ export interface Waits {
 export type TimePart = 'database' | 'poolWait' | 'http' | 'cache' | 'views' | 'rest';
 export type TimeSplit<Value = number> = Record<TimePart, Value>;
 
+export const TIME_PARTS: readonly { part: TimePart; title: string }[] = [
+  { part: 'database', title: 'Database' },
+  { part: 'poolWait', title: 'Pool wait' },
+  { part: 'http', title: 'Outgoing HTTP' },
+  { part: 'cache', title: 'Cache' },
+  { part: 'views', title: 'Views' },
+  { part: 'rest', title: 'Rest' },
+];
+
 export function mapTimeParts<Value>(valueAt: (part: TimePart) => Value): TimeSplit<Value> {
   return {
     database: valueAt('database'),

@@ -1,3 +1,5 @@
+import { loadCompareView } from './compare/compare-view.ts';
+import { loadFindingView } from './finding-view.ts';
 import { loadFindingsView } from './findings-view.ts';
 import { loadJobsView } from './operations.ts';
 import { loadOverviewView } from './overview.ts';
@@ -9,7 +11,7 @@ import { loadRuntimeView } from './runtime.ts';
 
 /**
  * Each view's data, as `(reader, query) => Promise<JSON>`. `route` is about `query.location`, `query` about
- * `query.fingerprint` and `request` about `query.requestId`.
+ * `query.fingerprint`, `finding` about both and `query.kind`, and `request` about `query.requestId`.
  */
 export const VIEW_LOADERS = {
   overview: loadOverviewView,
@@ -17,6 +19,8 @@ export const VIEW_LOADERS = {
   queries: loadQueriesView,
   query: loadQueryView,
   findings: loadFindingsView,
+  finding: loadFindingView,
+  compare: loadCompareView,
   request: loadRequestView,
   jobs: loadJobsView,
   runtime: loadRuntimeView,

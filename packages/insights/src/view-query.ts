@@ -11,6 +11,11 @@ export interface ViewQuery {
   /** A route with its method, or a job's name. */
   readonly location?: string | undefined;
   readonly fingerprint?: string | undefined;
+  /** A kind of finding. */
+  readonly kind?: string | undefined;
+  /** The versions to compare. */
+  readonly base?: string | undefined;
+  readonly head?: string | undefined;
   /** An SQL operation, such as `SELECT`. */
   readonly operation?: string | undefined;
   readonly table?: string | undefined;

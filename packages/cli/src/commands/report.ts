@@ -1,15 +1,13 @@
 import { parseArgs } from 'node:util';
 import { openReader } from '@acme/agent';
 import { printable, printableJson } from '@acme/core';
-import { type Command, UsageError } from '../command.ts';
+import { isEmptyReport, loadReport } from '@acme/insights';
+import type { Command } from '../command.ts';
 import { unreadEnvFiles } from '../env-file/unread.ts';
-import { isEmpty, loadReport } from '../report/load-report.ts';
-import { parseSince } from '../report/parse-since.ts';
+import { parseLimit } from '../report/parse-limit.ts';
+import { CLOCK_SKEW_MS, parseSince } from '../report/parse-since.ts';
 import { reportText } from '../report/report-text.ts';
 import { settingsForCommand } from '../settings.ts';
-
-/** The newest points of a host whose clock runs ahead of ours still count. */
-const CLOCK_SKEW_MS = 60_000;
 
 const OPTIONS = {
   since: { type: 'string', default: '1h' },
@@ -21,7 +19,7 @@ const OPTIONS = {
 
 export const report: Command = {
   name: 'report',
-  summary: 'List the N+1s and slow queries, then the routes, queries and jobs by total time.',
+  summary: 'List the findings, then the routes, queries, jobs, operations and errors.',
   usage: `Usage: acme-otel report [--since 1h] [--json]
 
 Reads InfluxDB if INFLUX_URL is set, and else the embedded store in ACME_OTEL_DIR.
@@ -35,8 +33,7 @@ Options:
 
   async run(args) {
     const { since, json, service, env, limit } = parseArgs({ args, options: OPTIONS }).values;
-    if (!/^[1-9]\d*$/.test(limit))
-      throw new UsageError(`--limit cannot be "${limit}". Give a number from 1.`);
+    const rows = parseLimit(limit);
     const nowMs = Date.now();
     const { fromMs, phrase } = parseSince(since, nowMs);
     const loaded = settingsForCommand();
@@ -48,8 +45,8 @@ Options:
     const scope = printable(`${filters}${phrase}, according to ${reader.description}`);
 
     if (json) console.log(printableJson(data));
-    if (isEmpty(data)) (json ? console.error : console.log)(noDataText(scope, unreadEnvFiles(loaded)));
-    else if (!json) console.log(`Activity ${scope}\n\n${reportText(data, Number(limit))}`);
+    if (isEmptyReport(data)) (json ? console.error : console.log)(noDataText(scope, unreadEnvFiles(loaded)));
+    else if (!json) console.log(`Activity ${scope}\n\n${reportText(data, rows)}`);
     return 0;
   },
 };

@@ -4,6 +4,9 @@ const UNIT_MS: Record<string, number> = { s: 1000, m: 60_000, h: 3_600_000, d: 8
 const DURATION = /^(\d+(?:\.\d+)?)([smhdw])$/;
 const ISO_TIME = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?)?$/;
 
+/** The newest points of a host whose clock runs ahead of ours still count. */
+export const CLOCK_SKEW_MS = 60_000;
+
 export interface Since {
   fromMs: number;
   /** Such as `in the last 1h`. */

@@ -1,13 +1,23 @@
-import { countOf, formatCount, formatMs, formatNumber, printable } from '@acme/core';
-import { findingKind } from '@acme/findings';
-import type { FindingRow, JobRow, QueryRow, RequestSummary, RouteRow } from '@acme/insights';
-import type { Report } from './load-report.ts';
+import { formatCount, formatMs, formatNumber, formatShare } from '@acme/core';
+import type {
+  ErrorRow,
+  JobRow,
+  OperationRow,
+  QueryRow,
+  Report,
+  RequestSummary,
+  RouteRow,
+} from '@acme/insights';
+import { groupProblems, splitTime, TIME_PARTS, unmatchedAdvice } from '@acme/insights/portable';
+import { problemLines } from './finding-lines.ts';
+import { section, shortSql } from './lines.ts';
 import { type Column, table } from './table.ts';
 
-const MAX_SQL_LENGTH = 300;
+/** Of a route's time. */
+const LEAST_SHOWN_SHARE = 0.005;
 const PERCENTILES = ['p50', 'p90', 'p95', 'p99'] as const;
 
-const TIMING: Column<RouteRow | JobRow | QueryRow>[] = [
+const TIMING: Column<RouteRow | JobRow | QueryRow | OperationRow>[] = [
   { title: 'total', cell: (row) => formatMs(row.totalMs) },
   { title: 'count', cell: (row) => formatCount(row.count) },
   { title: 'errors', cell: (row) => formatCount(row.errors) },
@@ -33,50 +43,44 @@ const JOBS: Column<JobRow>[] = [
   ...LATENCY,
   QUERIES_EACH,
 ];
-const QUERIES: Column<QueryRow>[] = [
+const PLACE: Column<{ location: string; callSite: string }>[] = [
+  { title: 'location', cell: (row) => row.location, isText: true },
+  { title: 'call site', cell: (row) => row.callSite || '–', isText: true },
+];
+const QUERIES: Column<QueryRow | OperationRow>[] = [
   ...TIMING,
   { title: 'mean', cell: (row) => formatMs(row.meanMs) },
   { title: 'max', cell: (row) => formatMs(row.maxMs) },
-  { title: 'location', cell: (row) => row.location, isText: true },
-  { title: 'call site', cell: (row) => row.callSite || '–', isText: true },
+  ...PLACE,
+];
+const ERRORS: Column<ErrorRow>[] = [
+  { title: 'count', cell: (row) => formatCount(row.count) },
+  { title: 'error', cell: (row) => row.errorType, isText: true },
+  ...PLACE,
 ];
 
 /** The report for a terminal: findings first, and at most `limit` rows in each list. */
 export function reportText(report: Report, limit: number): string {
-  function section<Row>(title: string, rows: Row[], lines: (shown: Row[]) => string[]): string[] {
-    if (rows.length === 0) return [];
-    const more = rows.length > limit ? [`… and ${formatCount(rows.length - limit)} more (see --limit)`] : [];
-    return [[title, ...indent([...lines(rows.slice(0, limit)), ...more])].join('\n')];
-  }
-  const { findings, requests, routes, queries, jobs } = report;
+  const { findings, requests, routes, queries, jobs, operations, errors } = report;
+  const namesService = new Set(findings.map(({ service }) => service)).size > 1;
+  const advice = unmatchedAdvice(routes);
   return [
-    ...(findings.length === 0 ? ['Findings: no N+1 and no slow query.'] : []),
-    ...section('Findings, by the time they cost', findings, (rows) => rows.flatMap(findingLines)),
+    ...(findings.length === 0 ? ['Findings: none.'] : []),
+    ...section('Findings, by the time they cost', groupProblems(findings), limit, (rows) =>
+      rows.flatMap((problem, index) => problemLines(problem, index + 1, namesService)),
+    ),
     requestsLine(requests),
-    ...section('Routes, by total time', routes, (rows) => table(rows, ROUTES)),
-    ...section('Queries, by total time', queries, queryLines),
-    ...section('Jobs, by total time', jobs, (rows) => table(rows, JOBS)),
+    ...(advice ? [advice] : []),
+    ...section('Routes, by total time', routes, limit, (rows) => notedTable(rows, ROUTES, timeSplitNote)),
+    ...section('Queries, by total time', queries, limit, (rows) =>
+      notedTable(rows, QUERIES, ({ sql }) => sql),
+    ),
+    ...section('Jobs, by total time', jobs, limit, (rows) => notedTable(rows, JOBS, timeSplitNote)),
+    ...section('Operations, by total time', operations, limit, (rows) =>
+      notedTable(rows, QUERIES, ({ kind, operation }) => `${kind} ${operation}`),
+    ),
+    ...section('Errors, by count', errors, limit, (rows) => table(rows, ERRORS)),
   ].join('\n\n');
-}
-
-function indent(lines: string[]): string[] {
-  return lines.map((line) => `  ${line}`);
-}
-
-function shorten(sql: string): string {
-  const characters = [...printable(sql)];
-  return characters.slice(0, MAX_SQL_LENGTH).join('') + (characters.length > MAX_SQL_LENGTH ? '…' : '');
-}
-
-function findingLines(finding: FindingRow, index: number): string[] {
-  const { title, headline } = findingKind(finding.kind);
-  const seen = `${countOf(finding.count, 'time')}, ${formatMs(finding.totalMs)} in all`;
-  return [
-    `${index + 1}. ${title}: ${printable(finding.location)} ${headline(finding)} (seen ${seen})`,
-    `   SQL:  ${shorten(finding.sql)}`,
-    ...(finding.callSite ? [`   From: ${printable(finding.callSite)}`] : []),
-    `   Fix:  ${finding.fix}`,
-  ];
 }
 
 function requestsLine(requests: RequestSummary): string {
@@ -85,9 +89,25 @@ function requestsLine(requests: RequestSummary): string {
   return `Requests: ${formatCount(requests.count)}, of which ${formatCount(requests.errors)} failed; ${percentiles}`;
 }
 
-function queryLines(queries: QueryRow[]): string[] {
-  return table(queries, QUERIES).flatMap((line, index) => {
-    const query = queries[index - 1];
-    return query ? [line, `    └ ${shorten(query.sql)}`] : [line];
+/** Nothing when no part of the time is known. */
+function timeSplitNote(row: RouteRow | JobRow): string {
+  const split = splitTime(row);
+  const parts = TIME_PARTS.filter(({ part }) => split[part] > row.totalMs * LEAST_SHOWN_SHARE);
+  if (parts.every(({ part }) => part === 'rest')) return '';
+  return parts
+    .map(({ part, title }) => `${title} ${formatShare(Math.round((100 * split[part]) / row.totalMs) / 100)}`)
+    .join(', ');
+}
+
+/** A table with a line of text under each row that has one. */
+function notedTable<Row>(
+  rows: Row[],
+  columns: Column<NoInfer<Row>>[],
+  noteOf: (row: Row) => string,
+): string[] {
+  return table(rows, columns).flatMap((line, index) => {
+    const row = rows[index - 1];
+    const note = row && noteOf(row);
+    return note ? [line, `    └ ${shortSql(note)}`] : [line];
   });
 }

@@ -12,6 +12,7 @@ export type ApiData = { [Name in keyof typeof LOADERS]: Awaited<ReturnType<(type
 const REQUIRED_PARAMETERS: Readonly<Record<string, string>> = {
   route: 'location',
   query: 'fingerprint',
+  finding: 'fingerprint',
   request: 'id',
 };
 

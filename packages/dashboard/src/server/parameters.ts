@@ -65,11 +65,15 @@ export function parseViewQuery(parameters: URLSearchParams, required?: string): 
   return {
     range: readRange(parameters),
     fitCharts: ['range', 'from', 'to'].every((name) => !parameters.get(name)),
-    service: readText(parameters, 'service'),
+    // `of` names a finding's service, without becoming the filter of every later view.
+    service: readText(parameters, 'service') ?? readText(parameters, 'of'),
     env: readText(parameters, 'env'),
     host: readText(parameters, 'host'),
     location: readText(parameters, 'location'),
     fingerprint: readText(parameters, 'fingerprint'),
+    kind: readText(parameters, 'kind'),
+    base: readText(parameters, 'base'),
+    head: readText(parameters, 'head'),
     operation: readText(parameters, 'operation'),
     table: readText(parameters, 'table'),
     requestId: readText(parameters, 'id'),

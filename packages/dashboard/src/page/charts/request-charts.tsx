@@ -1,6 +1,8 @@
 import { formatMs, formatRate, formatShare } from '@acme/core/portable';
 import type { Traffic } from '@acme/insights';
+import { TIME_PARTS } from '@acme/insights/portable';
 import type { JSX } from 'preact';
+import { TIME_COLORS } from '../components/time-split.tsx';
 import { Heatmap } from './heatmap.tsx';
 import { PercentileChart } from './percentile-chart.tsx';
 import { TimeChart } from './time-chart.tsx';
@@ -37,15 +39,13 @@ export function DetailCharts({ traffic }: { traffic: Traffic }): JSX.Element {
         axis={traffic}
         format={formatMs}
         stacked
-        series={[
-          { label: 'Database', color: 'blue', values: timeSplit.database },
-          { label: 'Views', color: 'teal', values: timeSplit.views },
-          { label: 'Rest', color: 'grey', values: timeSplit.rest },
-        ]}
+        series={TIME_PARTS.filter(({ part }) => part === 'rest' || timeSplit[part].some(Boolean)).map(
+          ({ part, title }) => ({ label: title, color: TIME_COLORS[part], values: timeSplit[part] }),
+        )}
       />
       <TimeChart
         title="Error rate"
-        hint="5xx responses"
+        hint="failed requests"
         axis={traffic}
         format={formatShare}
         ceiling={1}

@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
-import { breakIntoClauses, type SqlToken, tokenizeSql } from '../format/sql-tokens.ts';
+import { elideColumns, layOut } from '../format/sql-layout.ts';
+import { type SqlToken, tokenizeSql } from '../format/sql-tokens.ts';
 import { CopyButton } from './copy-button.tsx';
 
 /** More than a table cell can show. */
-const MAX_LINE_LENGTH = 400;
+const MAX_LINE_TOKENS = 200;
 const ONE_LINE_LENGTH = 72;
 const NO_TEXT = 'Other statements';
 
@@ -16,18 +17,17 @@ function colour(tokens: readonly SqlToken[]): (JSX.Element | string)[] {
 export function SqlLine({ sql }: { sql: string }): JSX.Element {
   return (
     <code class="sql sql-line" title={sql}>
-      {sql ? colour(tokenizeSql(sql.slice(0, MAX_LINE_LENGTH))) : NO_TEXT}
+      {sql ? colour(elideColumns(tokenizeSql(sql)).slice(0, MAX_LINE_TOKENS)) : NO_TEXT}
     </code>
   );
 }
 
-export function SqlBlock({ sql }: { sql: string }): JSX.Element {
-  const tokens = tokenizeSql(sql);
+/** `isBrief` leaves out long lists of columns. What is copied is always the whole statement. */
+export function SqlBlock({ sql, isBrief = false }: { sql: string; isBrief?: boolean }): JSX.Element {
+  const tokens = isBrief ? elideColumns(tokenizeSql(sql)) : tokenizeSql(sql);
   return (
     <div class="sql-block">
-      <pre class="sql">
-        {sql ? colour(sql.length > ONE_LINE_LENGTH ? breakIntoClauses(tokens) : tokens) : NO_TEXT}
-      </pre>
+      <pre class="sql">{sql ? colour(sql.length > ONE_LINE_LENGTH ? layOut(tokens) : tokens) : NO_TEXT}</pre>
       {sql && <CopyButton text={sql} what="SQL" />}
     </div>
   );

@@ -3,8 +3,8 @@ import type { RequestSpan } from '@acme/insights';
 import type { JSX } from 'preact';
 import { queryHref } from '../state/links.ts';
 import { FindingBadge, StatusBadge } from './badges.tsx';
-import { CallSite } from './call-site.tsx';
-import { Fix } from './finding-card.tsx';
+import { CallSite, CallSiteNote } from './call-site.tsx';
+import { Fix } from './fix.tsx';
 import { Icon } from './icon.tsx';
 import { Link } from './link.tsx';
 import { SqlBlock } from './sql.tsx';
@@ -16,6 +16,7 @@ interface SpanProps {
   span: RequestSpan;
   /** The time that the full width stands for. */
   scaleMs: number;
+  isFolded: boolean;
 }
 
 function describe({ offsetMs, durationMs, repeats, rows, kind, errorType }: RequestSpan): string {
@@ -29,7 +30,7 @@ function describe({ offsetMs, durationMs, repeats, rows, kind, errorType }: Requ
     .join(' · ');
 }
 
-export function WaterfallSpan({ span, scaleMs }: SpanProps): JSX.Element {
+export function WaterfallSpan({ span, scaleMs, isFolded }: SpanProps): JSX.Element {
   const { findings } = span;
   const start = Math.max(0, span.offsetMs) / scaleMs;
   // Repeats that ran side by side add up to more than the time they spanned.
@@ -37,7 +38,7 @@ export function WaterfallSpan({ span, scaleMs }: SpanProps): JSX.Element {
   return (
     <details
       class={`span span-${span.kind}`}
-      open={findings.length > 0 || (span.depth > 0 && span.status === 'error')}
+      open={!isFolded && (findings.length > 0 || (span.depth > 0 && span.status === 'error'))}
     >
       <summary>
         <span class="span-name" style={{ paddingLeft: `${Math.min(span.depth, MAX_INDENTS) * INDENT_PX}px` }}>
@@ -45,7 +46,7 @@ export function WaterfallSpan({ span, scaleMs }: SpanProps): JSX.Element {
           <span class="span-kind">{span.kind}</span>
           <span class="span-label">
             {span.label}
-            {span.callSite && <code>{span.callSite}</code>}
+            <CallSiteNote callSite={span.callSite} />
           </span>
           {span.repeats > 1 && <span class="badge">×{span.repeats}</span>}
           {findings.map(({ kind }) => (
@@ -62,7 +63,7 @@ export function WaterfallSpan({ span, scaleMs }: SpanProps): JSX.Element {
         <span class="span-duration">{formatMs(span.durationMs)}</span>
       </summary>
       <div class="span-details">
-        {span.sql && <SqlBlock sql={span.sql} />}
+        {span.sql && <SqlBlock sql={span.sql} isBrief />}
         <p class="span-facts">
           <CallSite callSite={span.callSite} />
           <span class="muted">{describe(span)}</span>

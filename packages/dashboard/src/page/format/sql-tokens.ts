@@ -12,14 +12,6 @@ const KEYWORDS = new Set(
   ),
 );
 
-const CLAUSES = new Set(
-  `SELECT FROM WHERE GROUP HAVING ORDER LIMIT UNION VALUES SET RETURNING JOIN LEFT RIGHT INNER FULL CROSS`.split(
-    ' ',
-  ),
-);
-/** Words after which a clause keyword continues the phrase, as in `LEFT JOIN` and `DELETE FROM`. */
-const LEAD_INS = new Set('LEFT RIGHT INNER FULL CROSS OUTER DELETE DISTINCT DEFAULT'.split(' '));
-
 const TOKEN = /"[^"]*"|`[^`]*`|[\p{L}_][\p{L}\p{N}_$]*|\s+|[\s\S]/gu;
 
 /** Cuts masked SQL into pieces to colour. Joined, they are the text again. */
@@ -29,20 +21,5 @@ export function tokenizeSql(sql: string): SqlToken[] {
     if (text === '?') return { kind: 'placeholder', text };
     if (texts[index - 1] !== '.' && KEYWORDS.has(text.toUpperCase())) return { kind: 'keyword', text };
     return { kind: texts[index + 1] === '(' && /^\p{L}/u.test(text) ? 'function' : 'plain', text };
-  });
-}
-
-/** Starts a new line at each clause of the outer statement. */
-export function breakIntoClauses(tokens: readonly SqlToken[]): SqlToken[] {
-  let depth = 0;
-  return tokens.map((token, index) => {
-    if (token.text === '(') depth += 1;
-    if (token.text === ')') depth -= 1;
-    const next = tokens[index + 1];
-    const startsClause =
-      next?.kind === 'keyword' &&
-      CLAUSES.has(next.text.toUpperCase()) &&
-      !LEAD_INS.has(tokens[index - 1]?.text.toUpperCase() ?? '');
-    return depth === 0 && token.text === ' ' && startsClause ? { kind: 'plain', text: '\n' } : token;
   });
 }

@@ -1,6 +1,8 @@
 import type { ViewName } from '@acme/insights';
 import type { JSX } from 'preact';
 import type { ApiData } from '../../server/api-routes.ts';
+import { Compare } from '../views/compare.tsx';
+import { Finding } from '../views/finding.tsx';
 import { Findings } from '../views/findings.tsx';
 import { Jobs } from '../views/jobs.tsx';
 import { Overview } from '../views/overview.tsx';
@@ -20,12 +22,16 @@ interface Page<Name extends ViewName> {
   View: (props: { data: ApiData[Name] }) => JSX.Element;
 }
 
+const FINDING_PARAMETERS = ['kind', 'location', 'fingerprint'];
+
 export const PAGES: { [Name in ViewName]: Page<Name> } = {
   overview: { title: 'Overview', View: Overview },
   route: { title: 'Route', parent: 'overview', subject: ['location'], View: Route },
   queries: { title: 'Queries', filters: ['operation', 'table'], View: Queries },
   query: { title: 'Query', parent: 'queries', subject: ['fingerprint'], View: Query },
   findings: { title: 'Findings', subject: ['location', 'fingerprint'], View: Findings },
+  finding: { title: 'Finding', parent: 'findings', subject: [...FINDING_PARAMETERS, 'of'], View: Finding },
+  compare: { title: 'Compare versions', filters: ['base', 'head'], View: Compare },
   request: { title: 'Request', parent: 'overview', subject: ['id', 'at', 'location'], View: Request },
   jobs: { title: 'Jobs and operations', View: Jobs },
   runtime: { title: 'Runtime', View: Runtime },
@@ -37,6 +43,8 @@ function isViewName(name: string): name is ViewName {
 
 export function viewOf(parameters: URLSearchParams): ViewName {
   const name = parameters.get('view') ?? '';
+  // The list, narrowed down to one finding, is that finding's page.
+  if (name === 'findings' && FINDING_PARAMETERS.every((each) => parameters.get(each))) return 'finding';
   return isViewName(name) ? name : 'overview';
 }
 

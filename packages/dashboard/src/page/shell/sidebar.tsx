@@ -13,6 +13,7 @@ const SECTIONS: [ViewName, IconName, string][] = [
   ['findings', 'warning', 'Findings'],
   ['queries', 'database', 'Queries'],
   ['jobs', 'layers', 'Jobs'],
+  ['compare', 'compare', 'Compare'],
   ['runtime', 'chip', 'Runtime'],
 ];
 

@@ -1,4 +1,3 @@
-import type { FindingRow } from '@acme/insights';
 import { hrefTo } from './address.ts';
 
 export function routeHref({ location }: { location: string }): string {
@@ -9,8 +8,14 @@ export function queryHref({ fingerprint }: { fingerprint: string }): string {
   return hrefTo('query', { fingerprint });
 }
 
-export function findingHref({ kind, location, fingerprint }: FindingRow): string {
-  return hrefTo('findings', { kind, location, fingerprint });
+export function findingHref(finding: {
+  kind: string;
+  location: string;
+  fingerprint: string;
+  service?: string;
+}): string {
+  const { kind, location, fingerprint, service } = finding;
+  return hrefTo('findings', { kind, location, fingerprint, of: service });
 }
 
 export function requestHref(request: { requestId: string; location?: string; timeMs?: number }): string {

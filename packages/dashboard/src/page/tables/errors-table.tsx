@@ -1,6 +1,7 @@
 import { formatCount } from '@acme/core/portable';
 import type { ErrorRow } from '@acme/insights';
 import type { JSX } from 'preact';
+import { CallSiteNote } from '../components/call-site.tsx';
 import { Link } from '../components/link.tsx';
 import { requestHref, routeHref } from '../state/links.ts';
 import { failureColumn, locationColumn } from './columns.tsx';
@@ -19,9 +20,12 @@ export function ErrorsTable({ errors }: { errors: ErrorRow[] }): JSX.Element {
         {
           header: 'Error',
           role: 'main',
-          value: (row) => row.errorType,
+          value: (row) => `${row.errorType} ${row.callSite}`,
           cell: (row) => (
-            <Link href={row.requestId ? requestHref(row) : routeHref(row)}>{row.errorType}</Link>
+            <>
+              <Link href={row.requestId ? requestHref(row) : routeHref(row)}>{row.errorType}</Link>
+              <CallSiteNote callSite={row.callSite} />
+            </>
           ),
         },
         locationColumn('Location', 'text'),

@@ -1,10 +1,12 @@
 import { formatCount } from '@acme/core/portable';
 import { findingKind } from '@acme/findings';
 import type { FindingRow } from '@acme/insights';
+import { groupProblems, type Problem } from '@acme/insights/portable';
 import type { JSX } from 'preact';
 import { FindingBadge } from '../components/badges.tsx';
+import { CallSiteNote } from '../components/call-site.tsx';
+import { FindingLine } from '../components/finding-parts.tsx';
 import { Link } from '../components/link.tsx';
-import { SqlLine } from '../components/sql.tsx';
 import { hrefTo } from '../state/address.ts';
 import { findingHref } from '../state/links.ts';
 import { locationColumn, numberColumn, totalTimeColumn } from './columns.tsx';
@@ -12,16 +14,21 @@ import { DataTable } from './data-table.tsx';
 
 const TOP = 5;
 
+/** A problem's costliest finding, with the cost of all. */
+type Row = FindingRow & Problem;
+
 export function FindingsTable({ findings }: { findings: FindingRow[] }): JSX.Element {
-  const top = findings.slice(0, TOP);
+  const top = groupProblems(findings)
+    .slice(0, TOP)
+    .map((problem): Row => ({ ...problem.findings[0], ...problem }));
   return (
-    <DataTable<FindingRow>
+    <DataTable<Row>
       id="findings"
       title="Top findings"
       hint="by the time they cost"
       rows={top}
       sort="-total-time"
-      empty="No N+1s and no slow queries in this range."
+      empty="No findings in this range."
       actions={
         <Link class="text-link" href={hrefTo('findings')}>
           All findings
@@ -31,13 +38,17 @@ export function FindingsTable({ findings }: { findings: FindingRow[] }): JSX.Ele
         {
           header: 'Finding',
           role: 'main',
-          value: (row) => row.sql,
+          value: (row) => row.sql || row.subject,
           cell: (row) => (
             <Link class="finding-link" href={findingHref(row)}>
               <FindingBadge kind={row.kind} />
               <span>
-                <SqlLine sql={row.sql} />
-                {row.callSite && <code class="cell-note">{row.callSite}</code>}
+                <FindingLine finding={row} />
+                <CallSiteNote
+                  callSite={
+                    row.findings.length > 1 ? `${row.loop} (${row.findings.length} loops)` : row.callSite
+                  }
+                />
               </span>
             </Link>
           ),

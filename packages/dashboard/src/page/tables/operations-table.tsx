@@ -1,6 +1,7 @@
 import { formatCount, formatMs, formatShare } from '@acme/core/portable';
 import type { OperationRow } from '@acme/insights';
 import type { JSX } from 'preact';
+import { CallSiteNote } from '../components/call-site.tsx';
 import { Link } from '../components/link.tsx';
 import { type Column, failureColumn, numberColumn, totalTimeColumn } from './columns.tsx';
 import { DataTable } from './data-table.tsx';
@@ -27,8 +28,13 @@ export function OperationsTable<Row extends OperationRow>(props: OperationsTable
         {
           header: 'Operation',
           role: 'main',
-          value: (row) => row.operation,
-          cell: (row) => <Link href={hrefOf(row)}>{row.operation}</Link>,
+          value: (row) => `${row.operation} ${row.callSite}`,
+          cell: (row) => (
+            <>
+              <Link href={hrefOf(row)}>{row.operation}</Link>
+              <CallSiteNote callSite={row.callSite} />
+            </>
+          ),
         },
         secondColumn,
         ...(operations.some((row) => row.hitRate !== null) ? [hitRate] : []),

@@ -1,5 +1,6 @@
 import { formatCount, formatMs, formatNumber } from '@acme/core/portable';
 import type { QueryRow } from '@acme/insights';
+import { CallSiteNote } from '../components/call-site.tsx';
 import { Link } from '../components/link.tsx';
 import { SqlLine } from '../components/sql.tsx';
 import { queryHref } from '../state/links.ts';
@@ -14,7 +15,7 @@ export const STATEMENT_COLUMN: Column<QueryRow> = {
       <Link href={queryHref(row)}>
         <SqlLine sql={row.sql} />
       </Link>
-      {row.callSite && <code class="cell-note">{row.callSite}</code>}
+      <CallSiteNote callSite={row.callSite} />
     </>
   ),
 };

@@ -6,6 +6,7 @@ import { DetailCharts, HeadlineCharts } from '../charts/request-charts.tsx';
 import { JobStats } from '../components/job-stats.tsx';
 import { Notice } from '../components/notice.tsx';
 import { RequestStats } from '../components/request-stats.tsx';
+import { TimeSplitCard } from '../components/time-split.tsx';
 import { hrefTo } from '../state/address.ts';
 import { requestHref } from '../state/links.ts';
 import { numberColumn, textColumn, totalTimeColumn } from '../tables/columns.tsx';
@@ -30,10 +31,14 @@ export function Route({ data }: { data: RouteView }): JSX.Element {
   return (
     <>
       {hasRequests && <RequestStats traffic={data} />}
+      {hasRequests && <TimeSplitCard row={data.summary} unit="request" />}
       {hasRequests && <HeadlineCharts traffic={data} />}
       {data.jobs.map(
         (job) => data.jobCharts && <JobStats key={job.queue} job={job} charts={data.jobCharts} />,
       )}
+      {data.jobs.map((job) => (
+        <TimeSplitCard key={job.queue} row={job} unit="run" />
+      ))}
       {data.jobCharts && <JobCharts axis={data} charts={data.jobCharts} />}
       {data.findings.length > 0 && <FindingsTable findings={data.findings} />}
       <DataTable<RouteQueryRow>

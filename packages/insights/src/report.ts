@@ -1,21 +1,11 @@
-import {
-  type ErrorRow,
-  type FindingRow,
-  type JobRow,
-  loadErrors,
-  loadFindings,
-  loadJobs,
-  loadOperations,
-  loadQueries,
-  loadRequestSummary,
-  loadRoutes,
-  type OperationRow,
-  type QueryRow,
-  type RequestSummary,
-  type RouteRow,
-  type ViewQuery,
-} from '@acme/insights';
 import type { StoreReader } from '@acme/schema';
+import { type ErrorRow, loadErrors } from './errors.ts';
+import { type FindingRow, loadFindings } from './findings.ts';
+import { type JobRow, loadJobs } from './jobs.ts';
+import { loadOperations, type OperationRow } from './operations.ts';
+import { loadQueries, type QueryRow } from './queries.ts';
+import { loadRequestSummary, loadRoutes, type RequestSummary, type RouteRow } from './requests.ts';
+import type { ViewQuery } from './view-query.ts';
 
 /** Each list is ranked by total time, and errors by their count. */
 export interface Report {
@@ -42,6 +32,6 @@ export async function loadReport(reader: StoreReader, query: ViewQuery): Promise
   return { findings, requests, routes, queries, jobs, errors, operations };
 }
 
-export function isEmpty({ requests, ...lists }: Report): boolean {
+export function isEmptyReport({ requests, ...lists }: Report): boolean {
   return requests.count === 0 && Object.values(lists).every((rows) => rows.length === 0);
 }
