@@ -98,3 +98,14 @@ test("the app's own stack settings neither hide the line nor change", async () =
   expect(result.stdout).toBe('frames: 1 1\n');
   expect(await sitesByTable(result)).toMatchObject({ books: 'src/app.js:4' });
 });
+
+test('migrations get no stack, and probes that do not pay are cut short and then given up', async () => {
+  const result = await run(new URL('fixtures/many-promises.cjs', import.meta.url));
+  const { boot, rounds } = JSON.parse(result.stdout);
+  expect(boot).toBe(0);
+  // Each of the 20,000 turns makes at least two promises.
+  expect(Math.max(...rounds)).toBeLessThan(20_000);
+  expect(rounds.filter((stacks) => stacks > 100).length).toBeLessThan(rounds.length / 2);
+  const loops = (await storedRows(result, 'findings')).filter(({ kind }) => kind === 'n_plus_one');
+  expect(loops.map(({ count }) => count)).toEqual([10, 10, 10]);
+});

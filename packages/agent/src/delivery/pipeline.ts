@@ -1,6 +1,6 @@
 import { epochNowMs, nowMs, untraced, warnOfBug } from '@acme/core';
 import { Recorder, rollupTimeNs } from '@acme/processor';
-import { FORMAT_VERSION, type Point, type StoreWriter } from '@acme/schema';
+import { FORMAT_VERSION, type Point, type StoreWriter, VERSION_TAG } from '@acme/schema';
 import type { Flushable } from '../exit/flushable.ts';
 import { flushAtExit, watchSignals } from '../exit/flushables.ts';
 import type { Settings } from '../settings/settings.ts';
@@ -38,8 +38,8 @@ export class Pipeline implements Flushable {
     private readonly settings: Settings,
     private readonly onTraffic?: () => void,
   ) {
-    const { service, env, host, rules, intervalMs } = settings;
-    this.#tags = { service, env, host };
+    const { service, env, host, version, rules, intervalMs } = settings;
+    this.#tags = { service, env, host, [VERSION_TAG]: version };
     this.#clock = new WindowClock(intervalMs, (endEpochMs) => {
       // A flush has just closed a window. An idle one now could come too late for an exit to send it.
       if (this.#runningFlushes > 0 && !this.isDirty) return;
@@ -113,7 +113,6 @@ export class Pipeline implements Flushable {
     this.#inbox?.close();
     this.#inbox = undefined;
     this.#clock.stop();
-    this.#meter?.stop();
     this.#open?.release();
     for (const writer of this.#open?.writers ?? []) writer.close();
     this.#open = undefined;
@@ -166,7 +165,7 @@ export class Pipeline implements Flushable {
       this.recorder.settleOpenScopes(openScopeWaitMs);
       const timeNs = rollupTimeNs(endEpochMs);
       const series = this.recorder.takePendingSeries();
-      const runtime = this.#meter.take(writers, this.#takeDrops(writers));
+      const runtime = this.#meter.take(writers, this.#takeDrops(writers), this.recorder.takeLoopDelays());
       const points = this.#samples;
       this.#samples = [];
       if (runtime) points.push({ measurement: 'runtime', tags: this.#tags, fields: runtime, timeNs });
