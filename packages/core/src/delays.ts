@@ -1,6 +1,7 @@
 import type { Origin } from './origin.ts';
 import { currentDestination } from './spans/recorded-span.ts';
 import type { Scope } from './spans/scope.ts';
+import { warnOfBug } from './warn.ts';
 
 /** Time that went on something other than a query or an operation. */
 export type Delay = PoolWait | OpenTransaction | LoopBlock;
@@ -18,7 +19,7 @@ interface DelayBase {
 export interface PoolWait extends DelayBase {
   readonly kind: 'pool';
   /** The part in which the event loop was blocked, so that no connection could come back. */
-  readonly stalledMs?: number;
+  readonly stalledMs: number;
 }
 
 export interface OpenTransaction extends DelayBase {
@@ -37,14 +38,23 @@ export interface LoopBlock extends DelayBase {
   readonly side: 'before' | 'after' | undefined;
 }
 
+/** A pool's record of who held its connections. It is asked only about a wait that may be a finding. */
+export interface Holders {
+  holderDuring(waiter: Scope, fromMs: number, toMs: number): PoolWait['cause'];
+}
+
 export interface PoolWaitRecorder {
-  onPoolWait(wait: PoolWait): void;
+  onPoolWait(scope: Scope, startMs: number, endMs: number, holders: Holders | undefined): void;
 }
 
 const takesPoolWaits = (recorder: object): recorder is PoolWaitRecorder => 'onPoolWait' in recorder;
 
-/** The other delays are read from spans, but only a pool's instrumentation can see this one. */
-export function recordPoolWait(wait: PoolWait): void {
-  const { recorder } = currentDestination();
-  if (recorder && takesPoolWaits(recorder)) recorder.onPoolWait(wait);
-}
+/** The other delays are read from spans, but only a pool's instrumentation can see this one. Never throws. */
+export const recordPoolWait: PoolWaitRecorder['onPoolWait'] = (scope, startMs, endMs, holders) => {
+  try {
+    const { recorder } = currentDestination();
+    if (recorder && takesPoolWaits(recorder)) recorder.onPoolWait(scope, startMs, endMs, holders);
+  } catch (error) {
+    warnOfBug('recording a wait for a connection', error);
+  }
+};

@@ -1,13 +1,13 @@
 import {
   type Delay,
   type Finding,
+  type Holders,
   isObserved,
   isScope,
   isStep,
   matchesAny,
   notify,
   nowMs,
-  type PoolWait,
   type PoolWaitRecorder,
   type RecordedSpan,
   recordOf,
@@ -65,6 +65,7 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
   readonly #reporter: Reporter;
   readonly #loop: LoopWatcher;
   readonly #transactions: Transactions;
+  readonly #shortestPoolWaitMs: number;
   readonly #lateWork = new LateWork((late) => this.#endLateWork(late));
   // Not a Set: its discarded tables would keep ended requests alive until a full collection.
   readonly #holdingWork: OpenScope[] = [];
@@ -80,6 +81,7 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
     this.#operations = new OperationRecorder(this.#table);
     this.#sampler = new Sampler(rules, samplesPerSecond);
     this.#judge = new Judge(rules);
+    this.#shortestPoolWaitMs = this.#judge.lowest('poolWaitMs');
     this.#reporter = new Reporter(this.#table, () => this.#onActivity(nowMs()));
     this.#loop = new LoopWatcher(this.#judge.lowest('blockedMs'), (block) => this.#addDelay(block));
     this.#transactions = new Transactions(
@@ -109,11 +111,15 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
     }
   }
 
-  onPoolWait(wait: PoolWait): void {
-    openOf(wait.scope)?.watchers.noteWait(wait.endMs);
-    this.#addDelay(
-      wait.cause ? { ...wait, stalledMs: this.#loop.blockedMs(wait.startMs, wait.endMs) } : wait,
-    );
+  onPoolWait(scope: Scope, startMs: number, endMs: number, holders: Holders | undefined): void {
+    // A wait that held up no request or job is nobody's loss.
+    const open = openOf(scope);
+    if (!open || scope.ignored) return;
+    open.watchers.noteWait(endMs);
+    const isLong = endMs - startMs >= this.#shortestPoolWaitMs;
+    const cause = isLong ? holders?.holderDuring(scope, startMs, endMs) : undefined;
+    const stalledMs = cause ? this.#loop.blockedMs(startMs, endMs) : 0;
+    this.#hold(open, { kind: 'pool', scope, startMs, endMs, cause, stalledMs });
   }
 
   /**
@@ -180,8 +186,7 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
     if (delay.scope?.ignored) return;
     const open = openOf(delay.scope);
     if (open) this.#hold(open, delay);
-    // A wait for a connection that held up no request or job is nobody's loss.
-    else if (delay.kind !== 'pool') this.#judgeAlone(delay);
+    else this.#judgeAlone(delay);
   }
 
   #hold(open: OpenScope, work: Work): void {

@@ -11,37 +11,32 @@ const PARTS = [
   ['view', 'viewMs'],
 ] as const;
 
-const isQuery = ({ kind }: Work): boolean => kind === 'sql';
+const RANKS: ReadonlyMap<string, number> = new Map(PARTS.map(([kind], rank) => [kind, rank]));
+const rankOf = ({ kind }: Work): number => (kind === 'sql' ? 0 : (RANKS.get(kind) ?? PARTS.length));
 
 /**
  * Adds the wall-clock time after `fromMs` to the scope's parts, so that they cannot add up to more than it
  * took. `work` is in the order it ended.
  */
 export function splitTime(scope: Scope, work: readonly Work[], fromMs: number): void {
-  if (work.every(isQuery)) {
-    scope.dbMs += busyMs(work, fromMs);
-    return;
-  }
-  const kinds: string[] = [];
+  let ranks = 0;
+  for (const each of work) ranks |= 1 << rankOf(each);
   let countedMs = 0;
-  for (const [kind, part] of PARTS) {
-    if (!work.some((each) => each.kind === kind)) continue;
-    kinds.push(kind);
-    const upToMs = busyMs(
-      work.filter((each) => kinds.includes(each.kind)),
-      fromMs,
-    );
+  for (let rank = 0; ranks >> rank > 0; rank++) {
+    const part = PARTS[rank]?.[1];
+    if (!part || !(ranks & (1 << rank))) continue;
+    const upToMs = busyMs(work, fromMs, rank);
     scope[part] += Math.max(0, upToMs - countedMs);
     countedMs = upToMs;
   }
 }
 
-function busyMs(work: readonly Work[], fromMs: number): number {
+function busyMs(work: readonly Work[], fromMs: number, lastRank: number): number {
   let totalMs = 0;
   let coveredFromMs = Number.POSITIVE_INFINITY;
   for (let index = work.length - 1; index >= 0; index--) {
     const each = work[index];
-    if (!each) continue;
+    if (!each || rankOf(each) > lastRank) continue;
     // A cursor's duration leaves out its pauses, while a pipelined command's is only its share.
     const ownStartMs =
       each.kind === 'sql' || each.kind === 'http' ? each.endMs - each.durationMs : each.startMs;

@@ -17,7 +17,7 @@ export const poolWait = {
   },
   ofDelay(delay, { location, threshold }) {
     if (delay.kind !== 'pool' || !delay.cause) return undefined;
-    const { scope, cause, startMs, stalledMs = 0 } = delay;
+    const { scope, cause, startMs, stalledMs } = delay;
     const endMs = delay.endMs - stalledMs;
     if (endMs - startMs < threshold) return undefined;
     const waited = new Intervals().add(startMs, endMs);

@@ -67,7 +67,7 @@ export class RepeatCounter implements Watcher {
     // A timer that a request has started keeps its context for good.
     if (loop.isPaced && (first.endMs > scope.endMs || this.repeated.isPolling(loop))) return true;
     if (allowRepeats.length === 0) return false;
-    const lines = [first.origin.callSite, ...first.origin.callers];
+    const { lines } = first.origin;
     const files = lines.map((line) => line.replace(/:\d+$/, ''));
     const names = [location, coarseLocation, ...lines, ...files, ...this.repeated.namesOf(first)];
     return names.some((name) => matchesAny(allowRepeats, name));

@@ -1,5 +1,7 @@
+import type { AnyFunction } from '@acme/call-sites';
 import { activeContext, warnOfBug } from '@acme/core';
 import type { Context } from '@opentelemetry/api';
+import { removeFrame } from '../drivers/remove-frame.ts';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { shortLived } from '../short-lived.ts';
@@ -26,7 +28,7 @@ interface Sender {
 }
 
 // Not by its promise: a handler there would hide a rejection that the app has left unhandled.
-function watch(command: Command, client: object, pipeline: object | undefined): void {
+function watch(command: Command, client: object, pipeline: object | undefined, wrapper: AnyFunction): void {
   const { name, args, resolve, reject } = command;
   const context = command[CALLER] ?? activeContext();
   const execution = startExecution({ name, args, context, connection: pipeline ?? client, pipeline });
@@ -36,7 +38,8 @@ function watch(command: Command, client: object, pipeline: object | undefined): 
     return resolve.call(command, reply);
   });
   command.reject = shortLived((error) => {
-    execution.fail(error);
+    // A closed client makes its error while it is being called.
+    execution.fail(removeFrame(error, wrapper));
     return reject.call(command, error);
   });
 }
@@ -46,11 +49,11 @@ function patchClient({ default: { prototype } }: Sender): void {
     prototype,
     'sendCommand',
     (original) =>
-      function (command, pipeline, node) {
+      function sendCommand(command, pipeline, node) {
         try {
           // It comes by again from the offline queue, after a reconnect, and from a cluster to its node.
           if (command?.promise && command[WATCHED] !== command.promise)
-            watch(command, this, pipeline ?? undefined);
+            watch(command, this, pipeline ?? undefined, sendCommand);
         } catch (error) {
           warnOfBug('recording a Redis command', error);
         }

@@ -6,5 +6,6 @@ import type { Driver } from '../loading/library.ts';
 export function askQuery(driver: Driver, text: string, values: unknown, wrapper: AnyFunction): QuerySpan {
   const span = new QuerySpan(driver.name, driver.dialect, text, activeContext());
   span.values = values;
+  span.reader = driver.connections;
   return withOrigin(span, wrapper);
 }

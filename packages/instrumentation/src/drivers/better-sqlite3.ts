@@ -2,7 +2,8 @@ import type { Driver } from '../loading/library.ts';
 import { patchLate } from '../loading/patch.ts';
 import { onPrototypeOfResult } from '../loading/prototype-of-result.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { patchDatabase, patchStatements, runnerFor, type Statement } from './sqlite-methods.ts';
+import { removeFrame } from './remove-frame.ts';
+import { connections, patchDatabase, patchStatements, runnerFor, type Statement } from './sqlite-methods.ts';
 import { type Method, property } from './untyped.ts';
 
 interface Database {
@@ -40,13 +41,17 @@ function patch({ prototype }: { prototype: Database }): void {
       prototype,
       name,
       (original) =>
-        function (...args) {
+        function wrapper(...args) {
           try {
             if (!hasStatements) prepare.call(this, 'BEGIN');
           } catch {
             // The database is closed or busy, which the app's own call is about to find.
           }
-          return original.apply(this, args);
+          try {
+            return original.apply(this, args);
+          } catch (error) {
+            throw removeFrame(error, wrapper);
+          }
         },
     );
   }
@@ -57,6 +62,7 @@ export const betterSqlite3: Driver = {
   kind: 'driver',
   dialect: 'sqlite',
   runnerFor,
+  connections,
   majors: [12],
   files: {
     'better-sqlite3/lib/database.js': patch,

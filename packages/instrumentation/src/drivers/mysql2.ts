@@ -2,10 +2,21 @@ import { activeContext, bindContext, type QuerySpan, withContext } from '@acme/c
 import type { Context } from '@opentelemetry/api';
 import type { Driver } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
+import { poolConnect, poolQuery, takePoolQuery } from '../pools/handover.ts';
+import { poolRelease } from '../pools/take-and-release.ts';
 import { shortLived } from '../short-lived.ts';
 import { askQuery } from './ask-query.ts';
-import { poolConnect, poolQuery, takePoolQuery } from './pool-handover.ts';
-import { callMethod, isFunction, isObject, type Method, property, textIn, valuesIn } from './untyped.ts';
+import { removeFrame } from './remove-frame.ts';
+import {
+  addressIn,
+  callMethod,
+  isFunction,
+  isObject,
+  type Method,
+  property,
+  textIn,
+  valuesIn,
+} from './untyped.ts';
 
 const SPAN = Symbol('acme-otel.span');
 
@@ -34,6 +45,7 @@ interface Pool {
   query: Method;
   execute: Method;
   getConnection: Method;
+  releaseConnection: Method;
 }
 
 /** From `query` or `execute` to the commands that it adds, within one synchronous call. */
@@ -60,6 +72,8 @@ function followStatement(command: Command, span: QuerySpan, context: Context): v
     if (isObject(args[1])) span.connection = args[1];
     // `??` stands for a table or column, which tells one statement from another.
     if (command.sql && span.text.includes('??')) span.setText(command.sql);
+    // A statement has been prepared by now.
+    span.takesOneTrip = true;
     span.begin();
     return start.apply(this, args);
   });
@@ -109,6 +123,8 @@ function passingOrigin(original: Method): Method {
     running = text === undefined ? undefined : (pooled ?? askQuery(mysql2, text, valuesIn(args), query));
     try {
       return original.apply(this, args);
+    } catch (error) {
+      throw removeFrame(error, query);
     } finally {
       running = outer;
     }
@@ -167,6 +183,7 @@ function patchPool(exports: { prototype: Pool }): void {
   wrapMethod(prototype, 'query', poolQuery(mysql2, 'sql'));
   wrapMethod(prototype, 'execute', poolQuery(mysql2, 'sql'));
   wrapMethod(prototype, 'getConnection', poolConnect);
+  wrapMethod(prototype, 'releaseConnection', poolRelease);
 }
 
 export const mysql2: Driver = {
@@ -176,6 +193,12 @@ export const mysql2: Driver = {
   majors: [3],
   runnerFor: (handle) =>
     isFunction(handle.promise) ? (sql) => callMethod(callMethod(handle, 'promise'), 'query', sql) : undefined,
+  connections: {
+    databaseOf: (connection) =>
+      addressIn(property(connection, 'config'), 'host', 'port', 'socketPath', 'database'),
+    isClosed: (connection) =>
+      Boolean(property(connection, '_closing') || property(connection, '_fatalError')),
+  },
   isBusy: (connection) => Boolean(connection._command),
   files: { 'mysql2/lib/connection.js': patchConnection, 'mysql2/lib/pool.js': patchPool },
 };

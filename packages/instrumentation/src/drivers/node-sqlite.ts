@@ -3,7 +3,7 @@ import { onBuiltinLoaded } from '../loading/builtin-hook.ts';
 import type { Driver } from '../loading/library.ts';
 import { patchLate } from '../loading/patch.ts';
 import { onPrototypeOfResult } from '../loading/prototype-of-result.ts';
-import { patchDatabase, patchStatements, runnerFor, type Statement } from './sqlite-methods.ts';
+import { connections, patchDatabase, patchStatements, runnerFor, type Statement } from './sqlite-methods.ts';
 import { type Method, property, templateText } from './untyped.ts';
 
 interface Database {
@@ -45,6 +45,7 @@ export const nodeSqlite: Driver = {
   name: 'node:sqlite',
   kind: 'driver',
   dialect: 'sqlite',
+  connections,
   runnerFor,
   majors: [],
   worksBundled: true,

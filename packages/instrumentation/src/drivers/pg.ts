@@ -5,24 +5,30 @@ import { createRequire } from 'node:module';
 import { activeContext, bindContext, isObserved, LeanSpan, type QuerySpan, setBinding } from '@acme/core';
 import type { Driver } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { isThenable } from '../run-in-span.ts';
+import { poolConnect, poolQuery, takePoolQuery } from '../pools/handover.ts';
+import { poolRelease } from '../pools/take-and-release.ts';
 import { shortLived } from '../short-lived.ts';
 import { leanTracerProvider } from '../tracing/lean-tracer.ts';
 import { askQuery } from './ask-query.ts';
+import { callWatchingPromise } from './own-promise.ts';
+import { noteAnswer, startWhenSent } from './pg-queue.ts';
 import { followSubmittable, isSubmittable, submittedText } from './pg-submittable.ts';
-import { poolConnect, poolQuery, takePoolQuery } from './pool-handover.ts';
-import { isFunction, isObject, type Method, property, textIn, valuesIn } from './untyped.ts';
+import { removeFrame } from './remove-frame.ts';
+import { addressIn, isFunction, isObject, type Method, property, textIn, valuesIn } from './untyped.ts';
 
 interface Client {
   prototype: { query: Method };
 }
 
 interface Pool {
-  prototype: { query: Method; connect: Method };
+  prototype: { query: Method; connect: Method; _release?: Method };
 }
 
 /** The instrumentation lies between our two wrappers, and has no way to pass an argument through. */
 let running: QuerySpan | undefined;
+/** The callback is ours, and the app wants a promise. */
+let wantsPromise = false;
+let promised: unknown;
 
 let patchWithSpans: ((client: Client) => void) | undefined;
 
@@ -37,11 +43,6 @@ function textOf(config: unknown, client: unknown): string | undefined {
 function countRows(result: unknown): number {
   if (Array.isArray(result)) return result.reduce((sum, each) => sum + countRows(each), 0);
   return Number(property(result, 'rowCount')) || 0;
-}
-
-function noteRows(span: QuerySpan, result: unknown): QuerySpan {
-  span.rows = countRows(result);
-  return span;
 }
 
 function loadInstrumentation(): (client: Client) => void {
@@ -66,31 +67,37 @@ function loadInstrumentation(): (client: Client) => void {
   return (client) => file.patch(client);
 }
 
-/** Under the instrumentation, which leaves out the rows, an error's class and the end of a foreign promise. */
+/** Under the instrumentation, which leaves out the rows and an error's class. Its callback ends the span. */
 function reportingOutcome(query: Method): Method {
   return function (...args) {
     const span = running;
+    const isPromised = wantsPromise;
     running = undefined;
     setBinding(true);
+    const client = this;
     const callback = args.at(-1);
-    if (span && isFunction(callback)) {
-      args[args.length - 1] = shortLived(function (this: unknown, error: unknown, result: unknown) {
-        if (error) span.noteError(error);
-        else noteRows(span, result);
-        return callback.call(this, error, result);
-      });
+    if (!span || !isFunction(callback) || !isObject(client)) return query.apply(this, args);
+    const onOutcome = shortLived(function (this: unknown, error: unknown, result?: unknown) {
+      if (error) span.noteError(error);
+      else span.rows = countRows(result);
+      noteAnswer(client, span);
+      return callback.call(this, error, result);
+    });
+    let result: unknown;
+    if (isPromised) {
+      args.pop();
+      promised = callWatchingPromise(client, '_Promise', query, args, onOutcome);
+    } else {
+      args[args.length - 1] = onOutcome;
+      result = query.apply(client, args);
     }
-    const result = query.apply(this, args);
-    if (span && isThenable(result)) {
-      const endsHere = !(result instanceof Promise);
-      result.then(
-        (answer) => noteRows(span, answer) && endsHere && span.end(),
-        (error) => (endsHere ? span.fail(error) : span.noteError(error)),
-      );
-    }
+    startWhenSent(client, span);
     return result;
   };
 }
+
+/** The instrumentation would put a chain of its own on a promise, which cuts the async stack of errors. */
+function inPlaceOfPromise(_error: unknown, _result: unknown): void {}
 
 function patchClient(client: Client): void {
   patchWithSpans ??= loadInstrumentation();
@@ -105,7 +112,13 @@ function patchClient(client: Client): void {
         const [config] = args;
         const text = textOf(config, this);
         const pooled = takePoolQuery();
-        if (text === undefined) return plainQuery.apply(this, args);
+        if (text === undefined) {
+          try {
+            return plainQuery.apply(this, args);
+          } catch (error) {
+            throw removeFrame(error, query);
+          }
+        }
         const span = pooled?.span ?? askQuery(pg, text, valuesIn(args), query);
         if (isObject(this)) span.connection = this;
         // The instrumentation never ends the span of a cursor or stream.
@@ -117,15 +130,19 @@ function patchClient(client: Client): void {
         // As an argument, so that the instrumentation does not write its wrapper into the app's object.
         const callback = isFunction(args.at(-1)) ? args.pop() : property(config, 'callback');
         // Entering a context is slow, and only the app's code needs one.
-        const needsContext = pooled?.needsContext ?? true;
-        if (isFunction(callback))
+        const needsContext = pooled?.needsContext ?? (isFunction(callback) || isObserved());
+        const isPromised = !callback;
+        if (isPromised) args.push(inPlaceOfPromise);
+        else if (isFunction(callback))
           args.push(needsContext ? bindContext(span.context ?? activeContext(), callback) : callback);
         setBinding(needsContext);
         running = span;
+        wantsPromise = isPromised;
         try {
-          return tracedQuery.apply(this, args);
+          const result = tracedQuery.apply(this, args);
+          return isPromised ? promised : result;
         } finally {
-          running = undefined;
+          running = promised = undefined;
           setBinding(true);
         }
       },
@@ -147,6 +164,7 @@ function needsContext(pool: unknown, args: unknown[]): boolean {
 function patchPool(pool: Pool): void {
   wrapMethod(pool.prototype, 'query', poolQuery(pg, 'text', needsContext));
   wrapMethod(pool.prototype, 'connect', poolConnect);
+  if (pool.prototype._release) wrapMethod(pool.prototype, '_release', poolRelease);
 }
 
 export const pg: Driver = {
@@ -154,6 +172,10 @@ export const pg: Driver = {
   kind: 'driver',
   dialect: 'postgresql',
   majors: [8],
+  connections: {
+    databaseOf: (client) => addressIn(client, 'host', 'port', 'database'),
+    isClosed: (client) => property(client, '_ending') === true || property(client, '_queryable') === false,
+  },
   isBusy: (client) => client.readyForQuery === false,
   files: { 'pg/lib/client.js': patchClient, 'pg-pool/index.js': patchPool },
 };

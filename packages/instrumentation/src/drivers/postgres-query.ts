@@ -1,9 +1,15 @@
-import { activeContext, bindContext, isObserved, type QuerySpan } from '@acme/core';
+import { activeContext, bindContext, isObserved, nowMs, type QuerySpan, scopeOf } from '@acme/core';
+import { ledgerOf } from '../pools/ledger.ts';
 import { isThenable } from '../run-in-span.ts';
 import { isFunction, isObject, type Method, property, textIn } from './untyped.ts';
 
 /** By handler, so that a client lives as long as its pool. */
 const clients = new WeakMap<object, object>();
+
+/** A connection's first query came through its pool's handler. */
+const pools = new WeakMap<object, object>();
+
+export const poolOf = (connection: object): object | undefined => pools.get(connection);
 
 /** The driver hides its connections. A query's handler sends to the pool, or to a transaction's connection. */
 function clientOf(query: object): object | undefined {
@@ -34,32 +40,57 @@ export class PostgresQuery {
   resolve: Method | undefined;
   reject: Method | undefined;
 
-  #isAsked = false;
+  #askedMs = 0;
+  #isFromPool = false;
 
   constructor(private readonly span: QuerySpan) {}
 
   /** A lazy query belongs to whoever awaits it, who need not be whoever wrote it. */
   ask(): void {
-    if (this.#isAsked) return;
-    this.#isAsked = true;
+    if (this.#askedMs) return;
+    this.#askedMs = nowMs();
     this.span.context = activeContext();
   }
 
   /** It has a connection, and no other query is ahead of it there. */
-  start(): void {
-    if (this.#isAsked) this.span.begin();
+  start(query: object): void {
+    const { span } = this;
+    if (!this.#askedMs || span.startMs) return;
+    const connection = property(query, 'state');
+    const handler = property(query, 'handler');
+    if (isObject(connection) && isFunction(handler)) {
+      if (!pools.has(connection)) pools.set(connection, handler);
+      this.#isFromPool = pools.get(connection) === handler;
+      if (this.#isFromPool)
+        ledgerOf(handler).grant(connection, scopeOf(span.context), span.origin, this.#askedMs);
+    }
+    span.begin();
   }
 
   succeed(query: object, result: unknown): void {
-    this.start();
+    this.start(query);
     if (!this.cursorFn) this.span.rows = countRows(result);
+    this.#release(query, true);
     this.#asSent(query)?.end();
   }
 
   fail(query: object, error: unknown): void {
     // Only the server's errors have a severity.
-    if (property(error, 'severity')) this.start();
+    if (property(error, 'severity')) this.start(query);
+    this.#release(query, false);
     this.#asSent(query)?.fail(error);
+  }
+
+  /** A transaction holds its connection from BEGIN to its end, and any other query while it runs. */
+  #release(query: object, succeeded: boolean): void {
+    const { ended, startMs, statement } = this.span;
+    const { transaction } = statement;
+    const connection = property(query, 'state');
+    const pool = isObject(connection) ? pools.get(connection) : undefined;
+    const isLast = this.#isFromPool
+      ? !(succeeded && transaction === 'begin')
+      : transaction === 'commit' || transaction === 'rollback';
+    if (pool && isLast && startMs && !ended) ledgerOf(pool).release(connection);
   }
 
   /** Wraps the function that takes a cursor's rows, which the connection's socket calls. */

@@ -5,7 +5,7 @@ import { patchLate } from '../loading/patch.ts';
 import { assignOwn, onPromiseField } from '../loading/promise-subclass-hook.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { askQuery } from './ask-query.ts';
-import { PostgresQuery } from './postgres-query.ts';
+import { PostgresQuery, poolOf } from './postgres-query.ts';
 import { callMethod, isFunction, type Method, property, templateText } from './untyped.ts';
 
 const STATE = Symbol('acme-otel.query');
@@ -93,7 +93,7 @@ function patchQueries(prototype: Query): void {
       const state = this[STATE];
       if (!state) return assignOwn(this, 'active', value);
       state.active = value;
-      if (value) state.start();
+      if (value) state.start(this);
     },
   );
   defineField(
@@ -118,6 +118,8 @@ export const postgres: Driver = {
   dialect: 'postgresql',
   majors: [3, 4],
   runnerFor: (handle) => (isFunction(handle.unsafe) ? (sql) => callMethod(handle, 'unsafe', sql) : undefined),
+  // The driver ends its transactions itself, also when their connection is lost.
+  connections: { databaseOf: poolOf, isClosed: () => false },
   worksBundled: true,
   // Jest gives a test file a Promise of its own, and this build.
   files: {

@@ -1,8 +1,9 @@
 // better-sqlite3 and `node:sqlite` have the same synchronous methods.
-import { isObserved, type QuerySpan } from '@acme/core';
+import type { ConnectionReader, QuerySpan } from '@acme/core';
 import type { Driver } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { askQuery } from './ask-query.ts';
+import { removeFrame } from './remove-frame.ts';
 import { callMethod, isFunction, isObject, type Method, property } from './untyped.ts';
 
 export interface Statement {
@@ -32,14 +33,14 @@ function recorded(driver: Driver, textOf: TextOf, finish: (span: QuerySpan, resu
       if (typeof text !== 'string') return original.apply(this, args);
       const span = askQuery(driver, text, args[0] === text ? undefined : args, wrapper);
       span.isSynchronous = true;
+      span.connection = Object(databaseOf(this));
       span.begin();
-      if (isObserved()) span.connection = Object(databaseOf(this));
       try {
         const result = original.apply(this, args);
         finish(span, result);
         return result;
       } catch (error) {
-        span.fail(error);
+        span.fail(removeFrame(error, wrapper));
         throw error;
       }
     };
@@ -54,7 +55,7 @@ function endingWith(countRows: (result: unknown) => number) {
 
 /** Wraps an iterator's `next` or `return`. */
 function stepping(original: Method): Method {
-  return function (...args) {
+  return function next(...args) {
     const span = isObject(this) ? iterations.get(this) : undefined;
     if (!span) return original.apply(this, args);
     span.resume();
@@ -64,7 +65,7 @@ function stepping(original: Method): Method {
       else span.rows++;
       return step;
     } catch (error) {
-      span.fail(error);
+      span.fail(removeFrame(error, next));
       throw error;
     } finally {
       span.pause();
@@ -82,6 +83,13 @@ function followIterator(span: QuerySpan, iterator: unknown): void {
   wrapMethod(prototype, 'next', stepping);
   wrapMethod(prototype, 'return', stepping);
 }
+
+export const connections: ConnectionReader = {
+  // Only better-sqlite3 names its file, and every database in memory has the same name.
+  databaseOf: (database) => (property(database, 'memory') === false ? property(database, 'name') : database),
+  // better-sqlite3's `open` is a flag, and that of `node:sqlite` a method.
+  isClosed: (database) => property(database, 'open') === false || property(database, 'isOpen') === false,
+};
 
 export const runnerFor: Driver['runnerFor'] = (handle) =>
   isFunction(handle.prepare) && isFunction(handle.exec) && !isFunction(handle.query)
@@ -116,10 +124,11 @@ export function patchDatabase(driver: Driver, prototype: { exec: Method; prepare
       function prepare(...args) {
         try {
           const statement = original.apply(this, args);
-          if (isObserved() && isObject(statement)) databases.set(statement, this);
+          if (isObject(statement) && !('database' in statement)) databases.set(statement, this);
           return statement;
         } catch (error) {
           const [text] = args;
+          removeFrame(error, prepare);
           if (typeof text === 'string') askQuery(driver, text, undefined, prepare).begin().fail(error);
           throw error;
         }

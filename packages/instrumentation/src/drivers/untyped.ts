@@ -10,6 +10,11 @@ export function property(value: unknown, name: string): unknown {
   return isObject(value) ? Reflect.get(value, name) : undefined;
 }
 
+/** The named settings of a connection as one text. */
+export function addressIn(settings: unknown, ...names: string[]): string {
+  return names.map((name) => property(settings, name)).join(' ');
+}
+
 export function callMethod(target: unknown, name: string, ...args: unknown[]): unknown {
   const method: unknown = Reflect.get(Object(target), name);
   return isFunction(method) ? method.apply(target, args) : undefined;

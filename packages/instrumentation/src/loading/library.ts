@@ -1,3 +1,4 @@
+import type { ConnectionReader } from '@acme/core';
 import type { Dialect } from '@acme/sql';
 
 /** A library that we instrument. */
@@ -27,4 +28,6 @@ export interface Library {
 
 export interface Driver extends Library {
   readonly dialect: Dialect;
+  /** Without it all its connections are taken to be open, and to lead to one database. */
+  readonly connections?: ConnectionReader;
 }

@@ -1,10 +1,22 @@
 import type { Library } from '../loading/library.ts';
+import { patchSequelizePool } from '../pools/sequelize-pool.ts';
+import { patchTarn } from '../pools/tarn.ts';
 
-/** These need no patch: their queries are recorded at the driver, and their pools keep the caller's context. */
+/** Their queries are recorded at the driver. Those with a pool of their own are patched only to time its waits. */
 export const ormsOverDrivers: readonly Library[] = [
   { name: 'drizzle-orm', kind: 'orm', majors: [0] },
-  { name: 'knex', kind: 'orm', majors: [3] },
+  {
+    name: 'knex',
+    kind: 'orm',
+    majors: [3],
+    files: { 'tarn/dist/Pool.js': patchTarn, 'tarn/lib/Pool.js': patchTarn },
+  },
   { name: 'kysely', kind: 'orm', majors: [0] },
-  { name: 'sequelize', kind: 'orm', majors: [6] },
+  {
+    name: 'sequelize',
+    kind: 'orm',
+    majors: [6],
+    files: { 'sequelize-pool/lib/Pool.js': patchSequelizePool },
+  },
   { name: 'typeorm', kind: 'orm', majors: [0] },
 ];

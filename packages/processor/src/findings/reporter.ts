@@ -28,6 +28,7 @@ export class Reporter {
     for (const [index, finding] of findings.entries()) {
       const durationMs = costs[index] ?? 0;
       const series = this.#seriesOf(finding);
+      finding.origin.explain?.();
       this.#recorder.add(series, finding, durationMs, loops.get(finding), scope?.isSampled ? scope.id : '');
       if (!isObserved()) continue;
       const reported = { ...finding, durationMs, attachPlan: this.#planTaker(series) };

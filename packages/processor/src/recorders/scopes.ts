@@ -1,3 +1,4 @@
+import { lineThatThrew } from '@acme/call-sites';
 import { CappedSet, type JobSpan, LIMITS, type RequestSpan, type Scope } from '@acme/core';
 import { NONE } from '@acme/schema';
 import type { Series } from '../rollups/series.ts';
@@ -22,6 +23,7 @@ export class ScopeRecorder {
     }
     if (!scope.errorType) return;
     const type = this.#errorTypes.admit(scope.errorType);
+    scope.thrownAt ||= lineThatThrew(scope.error);
     const line = this.#errorLines.admit(scope.thrownAt || NONE);
     const { values } = table.obtain(group, 'errors', `${type} ${line}`, {
       error_type: type,

@@ -2,17 +2,22 @@
 // that one's stack. These wrappers carry the caller across the wait.
 
 import { currentCaller, runAsCaller } from '@acme/call-sites';
-import type { QuerySpan } from '@acme/core';
+import { nowMs, type QuerySpan, scopeOf } from '@acme/core';
+import { askQuery } from '../drivers/ask-query.ts';
+import { callWatchingPromise } from '../drivers/own-promise.ts';
+import { isFunction, isObject, type Method, property, textIn, valuesIn } from '../drivers/untyped.ts';
 import type { Driver } from '../loading/library.ts';
 import { shortLived } from '../short-lived.ts';
-import { askQuery } from './ask-query.ts';
-import { isFunction, type Method, textIn, valuesIn } from './untyped.ts';
+import { ledgerOf } from './ledger.ts';
+import { askPool } from './take-and-release.ts';
 
 interface PoolQuery {
   readonly span: QuerySpan;
   /** False where the pool runs none of the app's code for it. */
   readonly needsContext: boolean;
 }
+
+const WAITING = Symbol('acme-otel.waiting');
 
 // Each of these passes a value down one synchronous call.
 /** From the pool's query method to its request for a connection. */
@@ -44,23 +49,35 @@ export function poolQuery(
     };
 }
 
-/** Wraps a pool's method that hands a connection to a callback. */
+/** Wraps a pool's method that hands a connection to a callback, or else promises one. */
 export function poolConnect(original: Method): Method {
-  return function (...args) {
+  return function connect(...args) {
     const query = awaitingConnection;
     awaitingConnection = undefined;
     const [callback] = args;
-    if (isFunction(callback)) {
-      const caller = query?.needsContext === false ? undefined : currentCaller();
-      args[0] = shortLived(function (this: unknown, ...results: unknown[]) {
-        granted = results[0] ? undefined : query;
-        try {
-          return caller ? runAsCaller(caller, callback, this, results) : callback.apply(this, results);
-        } finally {
-          granted = undefined;
-        }
-      });
-    }
+    const pool = this;
+    // mysql2 asks again for a waiter whose connection was destroyed.
+    if (!isObject(pool) || property(pool, 'ending') || (isFunction(callback) && WAITING in callback))
+      return original.apply(this, args);
+    const grant = query ? undefined : askPool(pool, connect);
+    if (!isFunction(callback))
+      return callWatchingPromise(pool, 'Promise', original, args, (_error, connection) =>
+        grant?.(connection),
+      );
+    const caller = query?.needsContext === false ? undefined : currentCaller();
+    const askedMs = nowMs();
+    const waiting = shortLived(function (this: unknown, ...results: unknown[]) {
+      const connection = !results[0] && isObject(results[1]) ? results[1] : undefined;
+      if (query) ledgerOf(pool).grant(connection, scopeOf(query.span.context), query.span.origin, askedMs);
+      else grant?.(connection);
+      granted = results[0] ? undefined : query;
+      try {
+        return caller ? runAsCaller(caller, callback, this, results) : callback.apply(this, results);
+      } finally {
+        granted = undefined;
+      }
+    });
+    args[0] = '_connectionQueue' in pool ? Object.assign(waiting, { [WAITING]: true }) : waiting;
     return original.apply(this, args);
   };
 }

@@ -1,0 +1,29 @@
+// A client answers its queries in turn. A query's time begins when nothing is ahead of it.
+import { nowMs, type QuerySpan } from '@acme/core';
+import { isFunction, isObject, property } from './untyped.ts';
+
+/** For clients in pipeline mode, which send a query before the last is answered. */
+const answeredAtMs = new WeakMap<object, number>();
+
+/** Call it when the client has just taken the query. */
+export function startWhenSent(client: object, span: QuerySpan): void {
+  // The public name is deprecated in the versions that have the private one.
+  const queue = property(client, '_queryQueue') ?? property(client, 'queryQueue');
+  const query: unknown = Array.isArray(queue) && queue.length > 0 ? queue.at(-1) : undefined;
+  const submit = property(query, 'submit');
+  if (!isObject(query) || !isFunction(submit)) return;
+  Object.defineProperty(query, 'submit', {
+    configurable: true,
+    writable: true,
+    value(...args: unknown[]) {
+      if (!span.ended) span.startMs = nowMs();
+      return submit.apply(this, args);
+    },
+  });
+}
+
+export function noteAnswer(client: object, span: QuerySpan): void {
+  if (property(client, 'pipeline') !== true) return;
+  span.startMs = Math.max(span.startMs, answeredAtMs.get(client) ?? 0);
+  answeredAtMs.set(client, nowMs());
+}

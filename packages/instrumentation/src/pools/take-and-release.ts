@@ -1,0 +1,40 @@
+import { type AnyFunction, originHere } from '@acme/call-sites';
+import { nowMs, scopeOf } from '@acme/core';
+import { isObject, type Method } from '../drivers/untyped.ts';
+import { ledgerOf } from './ledger.ts';
+
+/** Call it as the app asks a pool for a connection, and what it returns with the connection, if one comes. */
+export function askPool(pool: unknown, wrapper: AnyFunction): (connection?: unknown) => void {
+  const scope = scopeOf();
+  const origin = originHere('connection', wrapper);
+  const askedMs = nowMs();
+  return (connection) => {
+    if (isObject(pool))
+      ledgerOf(pool).grant(isObject(connection) ? connection : undefined, scope, origin, askedMs);
+  };
+}
+
+/** Gives a promise to use in place of the pool's. A second reaction on that one would cut the async stack. */
+export function whenGranted(
+  connection: Promise<unknown>,
+  grant: ReturnType<typeof askPool>,
+): Promise<unknown> {
+  return connection.then(
+    (granted) => {
+      grant(granted);
+      return granted;
+    },
+    (error) => {
+      grant();
+      throw error;
+    },
+  );
+}
+
+/** Wraps a pool's method that takes a connection back. */
+export function poolRelease(original: Method): Method {
+  return function (...args) {
+    if (isObject(this)) ledgerOf(this).release(args[0]);
+    return original.apply(this, args);
+  };
+}
