@@ -119,6 +119,22 @@ test.each([
   expect(outcomes(run)).toEqual([expected]);
 });
 
+test('of concurrent tests, the one that did not await fails', async () => {
+  const args = ['run', '--reporter=json', '--configLoader=native'];
+  const options = { cwd, env: { ...env, FILE: 'concurrent.mjs' }, flag: 'none', args } as const;
+  expect(outcomes(await runApp(join(ROOT, 'node_modules/vitest/vitest.mjs'), options))).toEqual([
+    { 'fails unawaited': expect.stringContaining('toRunQueries was not awaited'), holds: 'passed' },
+  ]);
+});
+
+test('with no known runner, an unawaited failure ends the process and names its line', async () => {
+  const file = join(cwd, 'no-runner.cjs');
+  const { code, stderr } = await runApp(file, { flag: 'none' });
+  expect(code).toBe(1);
+  expect(stderr).toContain('toRunQueries was not awaited');
+  expect(stderr).toContain(`no-runner.cjs:${lineOf(file, 'unawaited')}:`);
+});
+
 test('the matchers work beside the running monitor', async () => {
   const nodeArgs = ['--test-reporter=./node-reporter.mjs'];
   expect(outcomes(await runApp(join(cwd, 'shop.node.mjs'), { env, nodeArgs }))).toEqual([EXPECTED]);

@@ -1,6 +1,7 @@
 import { printable } from '@acme/core';
 import type { BuiltInName, EventOf, SqlPayload } from '../event.ts';
 import { listen, type Subscription } from '../listen.ts';
+import { valuesText } from './bound-values.ts';
 import { type Colour, type Paint, stderrPaint } from './colour.ts';
 import { databaseShare, findingText, milliseconds, sqlText, statusText } from './describe.ts';
 import { writeToStderr } from './stderr.ts';
@@ -24,6 +25,7 @@ function queryLine({ payload, durationMs, errorType }: EventOf<'sql'>, paint: Pa
   return [
     `(${milliseconds(durationMs)})`,
     paint(colourOf(payload), sqlText(payload)),
+    valuesText(payload),
     paint('red', errorType ? `failed: ${printable(errorType)}` : ''),
     paint('dim', payload.callSite ? `at ${printable(payload.callSite)}` : ''),
   ];

@@ -1,5 +1,6 @@
 import { printable, printableJson } from '@acme/core';
 import { type AnyEvent, isEvent } from '../event.ts';
+import { loggedValues, valuesText } from './bound-values.ts';
 import { databaseShare, findingText, milliseconds, shortened, sqlText, statusText } from './describe.ts';
 import type { FormatOptions } from './formatter.ts';
 import { plainData } from './plain-data.ts';
@@ -10,11 +11,13 @@ function loggedPayload(event: AnyEvent): unknown {
     return { ...event.payload, path: undefined };
   if (!isEvent(event, 'sql')) return plainData(event.payload);
   const { rawSql, ...payload } = event.payload;
-  return rawSql === undefined ? payload : { ...payload, sql: shortened(rawSql) };
+  return rawSql === undefined
+    ? payload
+    : { ...payload, sql: shortened(rawSql), values: loggedValues(event.payload) };
 }
 
 function subject(event: AnyEvent): string {
-  if (isEvent(event, 'sql')) return sqlText(event.payload);
+  if (isEvent(event, 'sql')) return `${sqlText(event.payload)} ${valuesText(event.payload)}`.trimEnd();
   if (isEvent(event, 'finding')) return findingText(event);
   if (isEvent(event, 'request')) return `${statusText(event.payload)}, ${databaseShare(event.payload)}`;
   const payload = printableJson(loggedPayload(event) ?? {}, 0);

@@ -1,5 +1,6 @@
 import { joinCallers } from '@acme/schema';
 import type { Done } from '../engine/work.ts';
+import { groupBy } from './listing.ts';
 
 const MAX_CHAINS = 10;
 
@@ -13,9 +14,10 @@ export function groupByChain<Item extends Done>(items: readonly Item[]): [Item, 
   return groups.sort((a, b) => b.length - a.length);
 }
 
-/** Lines such as `4× src/db.ts:3 < src/users.ts:12`. Empty if no call site has a caller. */
+/** Lines such as `4× src/db.ts:3 < src/users.ts:12`. Only for call sites that ran more than once, and have callers. */
 export function listCallers(items: readonly Done[]): string {
-  const lines = groupByChain(items).flatMap((group) => {
+  const repeated = groupBy(items, ({ callSite }) => callSite).filter((group) => group.length > 1);
+  const lines = groupByChain(repeated.flat()).flatMap((group) => {
     // The first turn of a loop has callers on its stack that later ones have lost.
     const { callSite, callers } = group.reduce((a, b) => (b.callers.length > a.callers.length ? b : a));
     return callers.length > 0 ? `  ${group.length}× ${joinCallers([callSite, ...callers])}` : [];
