@@ -85,6 +85,11 @@ export function lateChunks({ entries, small, late }: Parts): Rolldown.Plugin {
         groups: [{ name: (id) => chunkOf.get(id) ?? null }],
       },
     }),
-    renderChunk: (code) => loadLate(code, lateNames),
+    renderChunk(code, { name }) {
+      // A late part comes with the chunks that it shares: at its first use they may be unreadable.
+      const comesWith = (chunk: string): boolean =>
+        name.split('+').some((part) => part in late && chunk.split('+').includes(part));
+      return loadLate(code, new Set([...lateNames].filter((chunk) => !comesWith(chunk))));
+    },
   };
 }
