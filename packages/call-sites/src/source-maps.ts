@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { findSourceMap, SourceMap, type SourceMapPayload } from 'node:module';
 import { dirname, resolve } from 'node:path';
+import { unescape as decoded } from 'node:querystring';
 import { fileURLToPath } from 'node:url';
 import { paidRead } from './budget.ts';
 import { appRootDirectory } from './roles.ts';
@@ -67,7 +68,7 @@ export function packagePosition(generated: Position): Position {
 /** Bundlers name a source by a URL of their own, relative to the project or to the build's folder. */
 function sourcePath(source: string, directory: string): string {
   const [, inProject] = BUNDLER_URL.exec(source) ?? [];
-  if (inProject === undefined) return resolve(directory, toPath(source));
+  if (inProject === undefined) return resolve(directory, source.startsWith('file:') ? toPath(source) : decoded(source));
   const inRoot = resolve(appRootDirectory(), inProject);
   const inBuild = resolve(directory, '..', inProject);
   const isOfPackage = /[\\/]node_modules[\\/]/.test(directory);
