@@ -1,3 +1,4 @@
+import { FINDING_KINDS } from '@acme/findings';
 import type { OperationRow, SampledRequest, Traffic } from '@acme/insights';
 import {
   type FindingRow,
@@ -7,7 +8,7 @@ import {
   VIEW_LOADERS,
   type ViewQuery,
 } from '@acme/insights';
-import type { StoreReader } from '@acme/schema';
+import { joinCallers, type StoreReader } from '@acme/schema';
 
 type Values = Record<string, unknown>;
 /** By a Grafana panel's title: its rows, or the value of each series over the whole range. */
@@ -28,9 +29,9 @@ function queryRow(row: QueryRow): Values {
 function findingRow(row: FindingRow): Values {
   const { kind, count, maxRepeats, totalMs, requestId } = row;
   return {
-    about: row.sql,
+    about: row.sql || row.subject,
     location: row.location,
-    line: row.callSite || null,
+    line: row.loop || row.callSite || null,
     kind,
     seen: count,
     repeats: maxRepeats,
@@ -56,7 +57,7 @@ function sampleRow({ timeMs, requestId, status, durationMs, dbMs, queryCount }: 
 
 function traffic({ summary, errors }: Traffic): Panels {
   const { count, errorRate, p50, p90, p95, p99, totalMs, dbMs, viewMs } = summary;
-  const { poolWaitMs = 0, httpMs = 0, cacheMs = 0 } = summary;
+  const { poolWaitMs, httpMs, cacheMs } = summary;
   return {
     Requests: { count },
     'Error rate': { errors: errorRate },
@@ -77,6 +78,7 @@ function traffic({ summary, errors }: Traffic): Panels {
       location: row.location,
       error_type: row.errorType,
       seen: row.count,
+      ...(row.callSite && { 'code.call_site': row.callSite }),
       request_id: row.requestId || null,
     })),
   };
@@ -145,11 +147,12 @@ export const BUILT_IN: Record<string, (reader: StoreReader, query: ViewQuery) =>
       const rows = findings.filter((row) => row.kind === kind);
       return rows.length > 0 ? { value: sumOf(rows, (row) => row[field]) } : {};
     };
+    const totals = FINDING_KINDS.flatMap(({ kind, totals }) => [
+      [totals.count.title, total(kind, 'count')],
+      [totals.time.title, total(kind, 'totalMs')],
+    ]);
     return {
-      'N+1s': total('n_plus_one', 'count'),
-      'Time in N+1s': total('n_plus_one', 'totalMs'),
-      'Slow executions': total('slow_query', 'count'),
-      'Time in slow queries': total('slow_query', 'totalMs'),
+      ...Object.fromEntries(totals),
       Findings: findings.map(findingRow),
     };
   },
@@ -163,7 +166,11 @@ export const BUILT_IN: Record<string, (reader: StoreReader, query: ViewQuery) =>
         repeats: maxRepeats,
         total: totalMs,
       })),
-      'Query or call': findings.map(({ sql }) => ({ about: sql })),
+      'Query or call': findings.map(({ sql, subject }) => ({ about: sql || subject })),
+      'In the code': findings.map(({ callSite, callers }) => ({
+        call_site: callSite,
+        callers: joinCallers(callers) || null,
+      })),
     };
   },
 

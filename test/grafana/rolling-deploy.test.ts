@@ -1,4 +1,4 @@
-import { FINDING_KINDS } from '@acme/findings';
+import { FINDING_KINDS, fixOf } from '@acme/findings';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type Influx, startInflux } from '../support/influx.ts';
 import { about } from './about.ts';
@@ -8,7 +8,8 @@ import { Page, type State } from './page.ts';
 import { store } from './points.ts';
 import * as deploy from './rolling-deploy.ts';
 
-const { FROM_MS, GRAPHQL, JOB, LOOP_LINE, LOOPS, NEW_MS, OLD, PLAN, PUBLISH, TO_MS, longSql, newer } = deploy;
+const { FROM_MS, GRAPHQL, JOB, LOOP_LINE, LOOPS, NEW_MS, OLD, PLAN, PUBLISH, TO_MS, longSql, newer, older } =
+  deploy;
 
 let influx: Influx;
 let grafana: Grafana;
@@ -133,7 +134,7 @@ describe("a finding's page", () => {
     expect(await page.texts('Finding')).toMatchObject([
       {
         Seen: '6',
-        Identical: '33.3%',
+        Identical: '50.0%',
         'First seen': asShown(FROM_MS),
         'Last seen': asShown(NEW_MS + 30_000),
       },
@@ -190,44 +191,53 @@ describe("a finding's page", () => {
   });
 
   const statements = [
-    'SELECT a FROM b',
+    'SELECT a FROM t1',
     'select count(*) from b',
+    'select nextval(?)',
     'INSERT INTO b',
     'update b',
-    'DELETE FROM b',
     '',
   ];
 
   test.each(FINDING_KINDS)('$kind gets each of its fixes, as in the report', async ({ kind, fixes }) => {
     const hints = new Set(['', ...fixes.map(({ hint = '' }) => hint)]);
-    // Of two occurrences: a format 1 point, and some or all with the same values.
+    // Of two occurrences, how many had the same values each time.
     const cases = [...hints].flatMap((hint) =>
-      statements.flatMap((sql) => [undefined, 1, 2].map((runs) => ({ hint, sql, runs }))),
+      statements.flatMap((sql) => [1, 2].map((runs) => ({ hint, sql, runs }))),
     );
-    const fixFor = ({ hint, sql, runs }: (typeof cases)[number]): string | undefined =>
-      fixes.find(
-        (fix) =>
-          (fix.sql?.test(sql) ?? true) && (fix.hint ?? hint) === hint && (!fix.identical || runs === 2),
-      )?.text;
-    const distinct = [
-      ...new Map(cases.toReversed().map((each) => [`${fixFor(each)} ${each.runs}`, each])).values(),
-    ];
-    expect(new Set(distinct.map(fixFor))).toEqual(new Set(fixes.map(({ text }) => text)));
+    const byFix = new Map(
+      cases.toReversed().map((each) => [fixOf(kind, { ...each, identical: each.runs === 2 }), each]),
+    );
+    expect(new Set(byFix.keys())).toEqual(new Set(fixes.map(({ text }) => text)));
     const tags = { service: 'fixes', location: OLD, kind };
-    const points = distinct.map(({ hint, sql, runs }, index) => {
-      const fields = {
-        ...(sql && { sql }),
-        ...(hint && { 'finding.hint': hint }),
-        ...(runs && { 'runs.identical': runs }),
-      };
-      return newer('findings', { ...tags, fingerprint: `f${index}` }, { count: 2, ...fields });
+    const points = [...byFix.values()].flatMap(({ hint, sql, runs }, index) => {
+      const fields = { count: 2, ...(sql && { sql }) };
+      const series = { ...tags, fingerprint: `f${index}` };
+      const details = { 'runs.identical': runs, ...(hint && { 'finding.hint': hint }) };
+      return [older('findings', series, fields), newer('findings', series, { ...fields, ...details })];
     });
     await store(influx, points);
-    for (const [index, each] of distinct.entries()) {
-      expect(await openByTags({ ...tags, fingerprint: `f${index}` }).texts('Fix')).toEqual([
-        { Fix: fixFor(each) },
-      ]);
+    for (const [index, Fix] of [...byFix.keys()].entries()) {
+      expect(await openByTags({ ...tags, fingerprint: `f${index}` }).texts('Fix')).toEqual([{ Fix }]);
     }
+  });
+
+  test('a finding that has only older points gets the usual fix, whatever digits its SQL has', async () => {
+    const tags = { service: 'older', location: OLD, kind: 'n_plus_one', fingerprint: 'f' };
+    const sql = 'SELECT a FROM t1';
+    await store(influx, [older('findings', tags, { count: 2, sql })]);
+    expect(await openByTags(tags).texts('Fix')).toEqual([{ Fix: fixOf('n_plus_one', { sql }) }]);
+  });
+
+  test('a finding with no query shows its subject', async () => {
+    const tags = { service: 'calls', location: OLD, kind: 'repeated_call', fingerprint: 'f' };
+    const subject = 'GET api.example.com';
+    await store(influx, [newer('findings', tags, { count: 1, sum_ms: 9, 'finding.subject': subject })]);
+    const list = open('findings', { service: ['calls'] });
+    expect(await list.texts('Findings')).toMatchObject([{ 'Query or call': subject }]);
+    const page = await list.click('Findings', 0, 'Query or call');
+    expect(await page.rows('Query or call')).toEqual([{ about: subject }]);
+    expect(await page.texts('Finding')).toMatchObject([{ Identical: 'No' }]);
   });
 });
 

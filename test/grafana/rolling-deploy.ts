@@ -35,7 +35,11 @@ export function longSql(table: string): string {
 
 export const SOURCE = { service: 'cms', env: 'production', host: 'web-1' };
 
-function older(measurement: Point['measurement'], tags: Point['tags'], fields: Point['fields']): Point {
+export function older(
+  measurement: Point['measurement'],
+  tags: Point['tags'],
+  fields: Point['fields'],
+): Point {
   return point(measurement, FROM_MS, { ...SOURCE, ...tags }, fields);
 }
 

@@ -271,3 +271,251 @@ groups:
               refId: C
               type: math
               expression: $B >= $E
+      - uid: acme-otel-new-repeated-call
+        title: New repeated call
+        for: 0s
+        isPaused: true
+        condition: C
+        noDataState: OK
+        execErrState: Error
+        labels:
+          severity: warning
+        dashboardUid: acme-otel-findings
+        panelId: 2
+        annotations:
+          summary: "{{ .Labels.location }} in {{ .Labels.service }} ({{ .Labels.env }}) has a new repeated call, with the fingerprint {{ .Labels.fingerprint }}."
+          __dashboardUid__: acme-otel-findings
+          __panelId__: "2"
+        data:
+          - refId: A
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 900
+              to: 0
+            model:
+              refId: A
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 15m AND ("kind" = 'repeated_call') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: B
+            datasourceUid: __expr__
+            model:
+              refId: B
+              type: reduce
+              expression: A
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: D
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 86400
+              to: 0
+            model:
+              refId: D
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 1440m AND ("kind" = 'repeated_call') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: E
+            datasourceUid: __expr__
+            model:
+              refId: E
+              type: reduce
+              expression: D
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: C
+            datasourceUid: __expr__
+            model:
+              refId: C
+              type: math
+              expression: $B >= $E
+      - uid: acme-otel-new-pool-wait
+        title: New pool wait
+        for: 0s
+        isPaused: true
+        condition: C
+        noDataState: OK
+        execErrState: Error
+        labels:
+          severity: warning
+        dashboardUid: acme-otel-findings
+        panelId: 2
+        annotations:
+          summary: "{{ .Labels.location }} in {{ .Labels.service }} ({{ .Labels.env }}) has a new pool wait, with the fingerprint {{ .Labels.fingerprint }}."
+          __dashboardUid__: acme-otel-findings
+          __panelId__: "2"
+        data:
+          - refId: A
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 900
+              to: 0
+            model:
+              refId: A
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 15m AND ("kind" = 'pool_wait') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: B
+            datasourceUid: __expr__
+            model:
+              refId: B
+              type: reduce
+              expression: A
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: D
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 86400
+              to: 0
+            model:
+              refId: D
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 1440m AND ("kind" = 'pool_wait') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: E
+            datasourceUid: __expr__
+            model:
+              refId: E
+              type: reduce
+              expression: D
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: C
+            datasourceUid: __expr__
+            model:
+              refId: C
+              type: math
+              expression: $B >= $E
+      - uid: acme-otel-new-long-transaction
+        title: New long transaction
+        for: 0s
+        isPaused: true
+        condition: C
+        noDataState: OK
+        execErrState: Error
+        labels:
+          severity: warning
+        dashboardUid: acme-otel-findings
+        panelId: 2
+        annotations:
+          summary: "{{ .Labels.location }} in {{ .Labels.service }} ({{ .Labels.env }}) has a new long transaction, with the fingerprint {{ .Labels.fingerprint }}."
+          __dashboardUid__: acme-otel-findings
+          __panelId__: "2"
+        data:
+          - refId: A
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 900
+              to: 0
+            model:
+              refId: A
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 15m AND ("kind" = 'long_transaction') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: B
+            datasourceUid: __expr__
+            model:
+              refId: B
+              type: reduce
+              expression: A
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: D
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 86400
+              to: 0
+            model:
+              refId: D
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 1440m AND ("kind" = 'long_transaction') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: E
+            datasourceUid: __expr__
+            model:
+              refId: E
+              type: reduce
+              expression: D
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: C
+            datasourceUid: __expr__
+            model:
+              refId: C
+              type: math
+              expression: $B >= $E
+      - uid: acme-otel-new-blocked-loop
+        title: New blocked loop
+        for: 0s
+        isPaused: true
+        condition: C
+        noDataState: OK
+        execErrState: Error
+        labels:
+          severity: warning
+        dashboardUid: acme-otel-findings
+        panelId: 2
+        annotations:
+          summary: "{{ .Labels.location }} in {{ .Labels.service }} ({{ .Labels.env }}) has a new blocked loop, with the fingerprint {{ .Labels.fingerprint }}."
+          __dashboardUid__: acme-otel-findings
+          __panelId__: "2"
+        data:
+          - refId: A
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 900
+              to: 0
+            model:
+              refId: A
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 15m AND ("kind" = 'blocked_loop') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: B
+            datasourceUid: __expr__
+            model:
+              refId: B
+              type: reduce
+              expression: A
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: D
+            datasourceUid: acme-otel-influxdb
+            relativeTimeRange:
+              from: 86400
+              to: 0
+            model:
+              refId: D
+              rawQuery: true
+              resultFormat: time_series
+              intervalMs: 60000
+              query: SELECT sum("count") AS "value" FROM "findings" WHERE time > now() - 1440m AND ("kind" = 'blocked_loop') AND "count" > 0 GROUP BY "service", "env", "location", "fingerprint"
+          - refId: E
+            datasourceUid: __expr__
+            model:
+              refId: E
+              type: reduce
+              expression: D
+              reducer: last
+              settings:
+                mode: dropNN
+          - refId: C
+            datasourceUid: __expr__
+            model:
+              refId: C
+              type: math
+              expression: $B >= $E

@@ -1,7 +1,7 @@
 import { VERSION_TAG } from '@acme/schema';
 import { TextBoxVariableBuilder, VariableHide } from '@grafana/grafana-foundation-sdk/dashboard';
 import { dashboard } from '../dashboard.ts';
-import { matchesVariable, points, ratio, rollup, rollupHaving } from '../influxql.ts';
+import { isOneOf, matchesVariable, points, ratio, rollup, rollupHaving } from '../influxql.ts';
 import { findingLink, TO_ROUTE } from '../links.ts';
 import * as column from '../panels/columns.ts';
 import { CALLER_A_LINE, CLAUSE_A_LINE, ifEmpty, LINE_BREAKS, words } from '../panels/mappings.ts';
@@ -11,11 +11,12 @@ import { exampleColumns, exampleFields, exampleTime } from '../parts/example.ts'
 import { ABOUT, BY_FINDING } from '../parts/findings.ts';
 import { findingsTrend } from '../parts/findings-trend.ts';
 import { FIX_KEY, FIXES } from '../parts/fix.ts';
-import { kindColumn, OCCURRED } from '../parts/kinds.ts';
+import { KINDS, kindColumn, OCCURRED } from '../parts/kinds.ts';
 import { statementsTable } from '../parts/statements.ts';
 
 const CHOSEN = { from: 'findings', filters: BY_FINDING, where: [OCCURRED], groupBy: BY_FINDING } as const;
 const NOT_FOUND = 'Not seen in this time range. Widen it, or click a row under Findings.';
+const REPEAT_KINDS = KINDS.filter(({ isRepeat }) => isRepeat).map(({ kind }) => kind);
 const COST = column.durationBar('total', 'Time spent');
 const SEEN = column.count('seen', 'Seen');
 const REPEATS = column.number('repeats', 'Repeats', 'prefix:×', 0);
@@ -25,6 +26,16 @@ function timeOfOlderPoint(selector: 'first' | 'last'): string {
   const where = [OCCURRED, `"${VERSION_TAG}" = ''`];
   return points({ ...CHOSEN, where, columns: (read) => ({ [selector]: `${selector}(${read('count')})` }) });
 }
+
+/** Older points do not say whether runs were identical, so they do not count against it. */
+const IDENTICAL = rollup({
+  ...CHOSEN,
+  where: [OCCURRED, `"${VERSION_TAG}" != ''`, isOneOf<'findings'>('kind', REPEAT_KINDS)],
+  missingIsZero: true,
+  columns: (read) => ({ of_newer: ratio(read('runs.identical'), read('count')) }),
+});
+/** `of_all` is there for when that query has no rows, and so no column. */
+const PICK_IDENTICAL = pick('identical', 'max', ['of_all', 'of_newer']);
 
 const summary = table({
   title: 'Finding',
@@ -37,7 +48,7 @@ const summary = table({
       columns: (read) => ({
         seen: read('count'),
         repeats: read('max_repeats'),
-        identical: ratio(read('runs.identical'), read('count')),
+        of_all: ratio(read('runs.identical'), read('count')),
         total: read('sum_ms'),
         first_ms: read('seen.first_ms'),
         last_ms: read('seen.last_ms'),
@@ -47,12 +58,15 @@ const summary = table({
     rollup({ ...CHOSEN, columns: exampleTime }),
     timeOfOlderPoint('first'),
     timeOfOlderPoint('last'),
+    IDENTICAL,
   ],
   combine: [
     dropTime('A'),
     ...timeAs('older_first_ms', 'C'),
     ...timeAs('older_last_ms', 'D'),
+    dropTime('E'),
     MERGE,
+    PICK_IDENTICAL,
     pick('first_seen', 'min', ['first_ms', 'older_first_ms']),
     pick('last_seen', 'max', ['last_ms', 'older_last_ms']),
   ],
@@ -81,12 +95,13 @@ const fix = details({
       ...CHOSEN,
       columns: (read) => ({
         hint: read('finding.hint'),
-        identical: ratio(read('runs.identical'), read('count')),
+        of_all: ratio(read('runs.identical'), read('count')),
         sql: read('sql'),
       }),
     }),
+    IDENTICAL,
   ],
-  combine: FIX_KEY,
+  combine: [dropTime(), MERGE, PICK_IDENTICAL, ...FIX_KEY],
   columns: [column.mapped(column.copyable(column.wholeText('fix', 'Fix'), false), FIXES)],
   height: 3,
 });

@@ -5,20 +5,13 @@ import { KINDS } from './kinds.ts';
 /** Grafana runs no code of ours, so what chooses the fix is joined into one text for patterns to match. */
 export const FIX_KEY = concatenate('fix', ['kind', 'hint', 'identical', 'sql']);
 
-const ANY_HINT = '\\D*?';
+const ANY_HINT = '[a-z_]*?';
 const ANY_SHARE = '(?:null|[\\d.]+(?:e-\\d+)?)';
 const WHOLE_SHARE = '1(?![.\\d]|e-)';
 
-interface Fix {
-  readonly hint?: string;
-  readonly identical?: boolean;
-  readonly sql?: RegExp;
-  readonly text: string;
-}
-
 export const FIXES: Mapping[] = [
   ...KINDS.flatMap(({ kind, fixes }) =>
-    fixes.map(({ hint = ANY_HINT, identical, sql, text }: Fix) => {
+    fixes.map(({ hint = ANY_HINT, identical, sql, text }) => {
       const start = sql ? `(?:${sql.source.replace(/^\^/, '')})` : '';
       const pattern = `^${kind}${hint}${identical ? WHOLE_SHARE : ANY_SHARE}${start}.*`;
       return replace(new RegExp(pattern, 'is'), text.replaceAll('$', '$$$$'));

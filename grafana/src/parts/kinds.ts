@@ -1,13 +1,16 @@
-import { FINDING_KINDS } from '@acme/findings';
+import { FINDING_KINDS, type KnownKind } from '@acme/findings';
 import * as column from '../panels/columns.ts';
 
-/** A stacked chart needs more colours than the kinds have among them. */
-const COLORS = ['red', 'orange', 'purple', 'blue', 'yellow', 'super-light-red', 'super-light-blue'];
+const COLORS: Record<KnownKind['color'], string> = {
+  red: 'red',
+  amber: 'orange',
+  blue: 'blue',
+  teal: '#2aa79b',
+  accent: 'purple',
+  grey: '#8e939b',
+};
 
-export const KINDS = FINDING_KINDS.map((kind, index) => ({
-  ...kind,
-  color: COLORS[index % COLORS.length] ?? 'red',
-}));
+export const KINDS = FINDING_KINDS.map((kind) => ({ ...kind, color: COLORS[kind.color] }));
 
 export function kindColumn(name: string): column.Column {
   const labels = KINDS.map(({ kind, title, color }) => [kind, { text: title, color }]);
