@@ -2,13 +2,15 @@ import { isMainThread } from 'node:worker_threads';
 import { setApp } from '@acme/call-sites';
 import { TRACER_NAME } from '@acme/core';
 import { instrumentForObservers, instrumentWith } from '@acme/events';
-import { leanTracerProvider, releaseGlobals } from '@acme/instrumentation';
+import { leanTracerProvider, releaseGlobals, setPropagation } from '@acme/instrumentation';
 import { shareGlobals } from './app-sdk/share-globals.ts';
 import { Pipeline } from './delivery/pipeline.ts';
 import { loadWriters } from './delivery/stores.ts';
 import { flush, flushForExit } from './exit/flushables.ts';
+import { wrapProcessEvents } from './exit/process-events.ts';
 import { watchWorkers } from './exit/worker-threads.ts';
 import { Forwarder } from './otlp/forwarder.ts';
+import { propagatorChoice, tellOfUnobeyedVariables } from './otlp/standard-variables.ts';
 import { checkLateVariables } from './settings/late-variables.ts';
 import type { Settings } from './settings/settings.ts';
 import { startSubscriptions } from './subscriptions.ts';
@@ -38,6 +40,9 @@ export function runningSettings(): Settings | undefined {
 /** Wires instrumentation, processor and stores together. */
 export function startMonitor(settings: Settings): Monitor {
   keepTickShape();
+  wrapProcessEvents();
+  if (isMainThread) tellOfUnobeyedVariables(settings.otlpEndpoint !== undefined);
+  setPropagation(propagatorChoice(), settings.propagateTo);
   setApp(settings.appRoot, settings.appPackages);
   loadWriters(settings);
   const checkDrivers = unpatchedDriverCheck(settings.appRoot);

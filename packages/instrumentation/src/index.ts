@@ -9,3 +9,4 @@ export { setRoute } from './servers/route.ts';
 export { startRequestsFrom } from './servers/starting-context.ts';
 export * from './tracing/globals.ts';
 export { leanTracerProvider } from './tracing/lean-tracer.ts';
+export { PROPAGATOR_NAMES, setPropagation } from './tracing/propagator.ts';

@@ -8,6 +8,7 @@ import { postgres } from './drivers/postgres.ts';
 import { fetch } from './http-clients/fetch.ts';
 import { httpRequest } from './http-clients/http-request.ts';
 import { bullmq } from './jobs/bullmq.ts';
+import { limiters } from './limiters/index.ts';
 import type { Library } from './loading/library.ts';
 import { installLibraries } from './loading/patch.ts';
 import { ormsOverDrivers } from './orms/over-drivers.ts';
@@ -53,6 +54,9 @@ export const LIBRARIES: readonly Library[] = [
   // ORMs
   prisma,
   ...ormsOverDrivers,
+
+  // Queues that requests share
+  ...limiters,
 ];
 
 let isInstalled = false;

@@ -8,6 +8,26 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function';
 }
 
+/** Says how a result ended, before it or its error goes on to the caller. */
+function follow(result: unknown, onSuccess: () => void, onFailure: (error: unknown) => void): unknown {
+  if (!isThenable(result)) {
+    onSuccess();
+    return result;
+  }
+  // The promise's only reaction: V8 follows no other to the callers that await it, and a rejection that
+  // the app does not handle stays unhandled.
+  return Promise.resolve(result).then(
+    (value) => {
+      onSuccess();
+      return value;
+    },
+    (error) => {
+      onFailure(error);
+      throw error;
+    },
+  );
+}
+
 /** Runs a sync or async block, and says how it ended before its result or error goes on to the caller. */
 export function whenSettled<Result>(
   fn: () => Result,
@@ -19,33 +39,27 @@ export function whenSettled(
   onSuccess: () => void,
   onFailure: (error: unknown) => void,
 ): unknown {
-  const succeed = (value: unknown): unknown => {
-    onSuccess();
-    return value;
-  };
-  const fail = (error: unknown): never => {
+  try {
+    return follow(fn(), onSuccess, onFailure);
+  } catch (error) {
     onFailure(error);
     throw error;
-  };
-  try {
-    const result = fn();
-    return isThenable(result) ? Promise.resolve(result).then(succeed, fail) : succeed(result);
-  } catch (error) {
-    return fail(error);
   }
 }
 
 /** Runs a sync or async block with `span` active, and ends the span when the block has settled. */
-export function runInSpan<Result>(
-  span: RecordedSpan,
-  fn: () => Result,
-  parent: Context = activeContext(),
-): Timed<Result> {
-  return withContext(trace.setSpan(parent, span), () =>
-    whenSettled(
-      fn,
-      () => span.end(),
-      (error) => span.fail(error),
-    ),
-  );
+export function runInSpan<Result>(span: RecordedSpan, fn: () => Result, parent?: Context): Timed<Result>;
+export function runInSpan(span: RecordedSpan, fn: () => unknown, parent = activeContext()): unknown {
+  const context = trace.setSpan(parent, span);
+  const fail = (error: unknown): void => span.fail(error);
+  try {
+    // Not through `whenSettled`: a stack holds ten frames, and each of ours pushes out one of the app's.
+    const result = withContext(context, fn);
+    const finish = (): unknown => follow(result, () => span.end(), fail);
+    // A lazy query starts when its `then` is called.
+    return isThenable(result) && result.constructor !== Promise ? withContext(context, finish) : finish();
+  } catch (error) {
+    fail(error);
+    throw error;
+  }
 }

@@ -1,3 +1,3 @@
 import { preload } from '../preload.ts';
 
-preload();
+preload(import.meta.url);

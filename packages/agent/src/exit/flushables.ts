@@ -59,7 +59,7 @@ function watchExit(): void {
   isWatching = true;
   flushOnEnd(everything);
   answerFlushRequests(flushOwnSync);
-  // Listeners run only when the event loop turns, so with one a synchronous script could not be interrupted.
+  // A caught signal waits for the event loop to turn, so a synchronous script could not be interrupted.
   queueMicrotask(watchSignals);
 }
 

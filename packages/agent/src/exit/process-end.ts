@@ -1,7 +1,7 @@
 import { nowMs, untraced } from '@acme/core';
-import { wrapMethod } from '@acme/instrumentation';
 import { setImmediate } from '../timers.ts';
 import type { Flushable } from './flushable.ts';
+import { interceptProcessEvent } from './process-events.ts';
 
 /** With the synchronous flush that follows, an exit is delayed by less than 2 s. */
 export const EXIT_FLUSH_MS = 1400;
@@ -21,28 +21,19 @@ export function flushOnEnd(everything: Flushable): void {
   }
 
   // Not listeners: the app's own would see `beforeExit` twice, and could record after our `exit`.
-  const emitter: { emit(event: string, ...args: unknown[]): boolean } = process;
-  wrapMethod(
-    emitter,
-    'emit',
-    (emit) =>
-      function (this: unknown, event, ...args) {
-        if (event === 'beforeExit') {
-          hasJustFlushed = !hasJustFlushed && everything.isDirty;
-          if (hasJustFlushed) {
-            startFlush();
-            return false;
-          }
-        }
-        if (event !== 'exit') return emit.call(this, event, ...args);
-        // Before as well, since a listener may end the process then and there.
-        const hasListeners = process.listenerCount('exit') > 0;
-        if (hasListeners) everything.flushSync();
-        try {
-          return emit.call(this, event, ...args);
-        } finally {
-          everything.flushSync();
-        }
-      },
-  );
+  interceptProcessEvent('beforeExit', (emit) => {
+    hasJustFlushed = !hasJustFlushed && everything.isDirty;
+    if (!hasJustFlushed) return emit();
+    startFlush();
+    return false;
+  });
+  interceptProcessEvent('exit', (emit) => {
+    // Before as well, since a listener may end the process then and there.
+    if (process.listenerCount('exit') > 0) everything.flushSync();
+    try {
+      return emit();
+    } finally {
+      everything.flushSync();
+    }
+  });
 }

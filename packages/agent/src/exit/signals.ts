@@ -1,70 +1,94 @@
+// Signals are caught without a listener, since shutdown code counts listeners, and removes them.
 import { constants } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 import { withContext } from '@acme/core';
 import { wrapMethod } from '@acme/instrumentation';
 import { ROOT_CONTEXT } from '@opentelemetry/api';
-import { queueMicrotask } from '../timers.ts';
 import type { Flushable } from './flushable.ts';
 import { EXIT_FLUSH_MS } from './process-end.ts';
+import { emitter, interceptProcessEvent } from './process-events.ts';
 
-const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
+/** nodemon restarts with SIGUSR2, and a closed terminal sends SIGHUP. Windows can raise neither again. */
+const SIGNALS: readonly NodeJS.Signals[] =
+  process.platform === 'win32' ? ['SIGTERM', 'SIGINT'] : ['SIGTERM', 'SIGINT', 'SIGHUP', 'SIGUSR2'];
 
 /** With no handler of the app's: flushes, then dies by the same signal. With one: flushes, and the app decides. */
 export function flushOnSignals(everything: Flushable): void {
-  // The app's own handlers will run in the context that the first listener was added in.
-  if (isMainThread) for (const signal of SIGNALS) withContext(ROOT_CONTEXT, () => watch(signal, everything));
+  if (!isMainThread) return;
+  const resumers = new Map<unknown, () => void>(SIGNALS.map((signal) => [signal, watch(signal, everything)]));
+  // Node stops catching a signal when its last listener leaves.
+  interceptProcessEvent('removeListener', (emit, event) => {
+    const result = emit();
+    resumers.get(event)?.();
+    return result;
+  });
 }
 
-function watch(signal: (typeof SIGNALS)[number], everything: Flushable): void {
+/** Returns the function that makes sure that the signal is still caught. */
+function watch(signal: NodeJS.Signals, everything: Flushable): () => void {
   let isDying = false;
-  /** A `once` handler that ran before us has removed itself by the time we count. */
-  let hasHandlerJustLeft = false;
-  const appHandlers = (): number => process.listeners(signal).filter((each) => each !== onSignal).length;
+  let isRaising = false;
+  const isHandled = (): boolean => process.listenerCount(signal) > 0;
 
-  function die(): void {
-    everything.flushSync();
-    process.removeAllListeners(signal);
-    process.kill(process.pid, signal);
+  /** Told of a new listener, Node starts to hand the signal to what `process.emit` is at that moment. */
+  function startCatching(): void {
+    if (isRaising || isHandled()) return;
+    const { emit } = emitter;
+    emitter.emit = (event, ...args) =>
+      event === signal ? onSignal(args) : emit.call(process, event, ...args);
+    try {
+      // The app's own handlers will run in this context.
+      withContext(ROOT_CONTEXT, () => emit.call(process, 'newListener', signal, onSignal));
+    } finally {
+      emitter.emit = emit;
+    }
   }
 
-  function onSignal(): void {
+  function onSignal(args: unknown[]): boolean {
     if (isDying) {
       die();
-    } else if (appHandlers() > 0 || hasHandlerJustLeft) {
-      everything.flushSync();
-      void everything.flush(EXIT_FLUSH_MS);
-      if (appHandlers() === 0) return;
-      // Libraries such as signal-exit act only if theirs are the only listeners.
-      process.removeListener(signal, onSignal);
-      queueMicrotask(() => process.prependListener(signal, onSignal));
+    } else if (isHandled()) {
+      return emitter.emit(signal, ...args);
     } else {
       isDying = true;
       // The unmonitored app would not have lived to choose an exit code.
       process.prependListener('exit', die);
       void everything.flush(EXIT_FLUSH_MS).then(die);
     }
+    return false;
   }
 
-  process.prependListener(signal, onSignal);
-  process.on('removeListener', (event, listener) => {
-    if (event !== signal || listener === onSignal) return;
-    hasHandlerJustLeft = true;
-    queueMicrotask(() => {
-      hasHandlerJustLeft = false;
-    });
+  function die(): void {
+    process.removeAllListeners(signal);
+    process.kill(process.pid, signal);
+    // Only the first process of a container lives through that.
+    process.removeListener('exit', die);
+    isDying = false;
+  }
+
+  interceptProcessEvent(signal, (emit) => {
+    everything.flushSync();
+    void everything.flush(EXIT_FLUSH_MS);
+    return emit();
   });
-  // A handler that raises the signal again expects the process to end within that call.
+
+  // Code that raises the signal expects to end within that call, which reaches this whoever holds `process.kill`.
+  const killer: { _kill(pid: number | string, signalNumber: number): number } = Object(process);
   wrapMethod(
-    process,
-    'kill',
+    killer,
+    '_kill',
     (kill) =>
-      function (this: unknown, pid, raised = 'SIGTERM') {
-        const isOurs = pid === process.pid && (raised === signal || raised === constants.signals[signal]);
-        if (isOurs && appHandlers() === 0) {
+      function (this: unknown, pid, signalNumber) {
+        const isAimedHere = [0, process.pid].includes(Math.abs(Number(pid)));
+        if (isAimedHere && signalNumber === constants.signals[signal] && !isHandled()) {
           everything.flushSync();
-          process.removeListener(signal, onSignal);
+          isRaising = true;
+          emitter.emit('removeListener', signal, onSignal);
+          isRaising = false;
         }
-        return kill.call(this, pid, raised);
+        return kill.call(this, pid, signalNumber);
       },
   );
+  startCatching();
+  return startCatching;
 }

@@ -8,27 +8,26 @@ import type { Settings } from '../settings/settings.ts';
 import { within } from '../timers.ts';
 import { maskSpan } from './mask-span.ts';
 import { recordAllSampler } from './sampler.ts';
+import { standardCount, standardVariable } from './standard-variables.ts';
 
 /** The exporter holds the process open while it tries, and an exit may meet two exports in a row. */
 const EXPORT_TIMEOUT_MS = 900;
+/** A timeout of 0 means none. */
+const NO_TIMEOUT_MS = 2 ** 31 - 1;
 const MAX_QUEUED_SPANS = 16_384;
 
 const load = createRequire(import.meta.url);
 
 function createExporter(url: string): tracing.SpanExporter {
-  const { env } = process;
-  const protocol = (env.OTEL_EXPORTER_OTLP_TRACES_PROTOCOL ?? env.OTEL_EXPORTER_OTLP_PROTOCOL)?.trim();
-  if (protocol === 'grpc')
-    warn(
-      'otlp-grpc',
-      'OTEL_EXPORTER_OTLP_PROTOCOL must be http/protobuf or http/json. Spans are sent as http/protobuf.',
-    );
+  const protocol =
+    standardVariable('OTEL_EXPORTER_OTLP_TRACES_PROTOCOL') ?? standardVariable('OTEL_EXPORTER_OTLP_PROTOCOL');
   const { OTLPTraceExporter }: typeof import('@opentelemetry/exporter-trace-otlp-proto') =
-    protocol === 'http/json'
+    protocol?.toLowerCase() === 'http/json'
       ? load('@opentelemetry/exporter-trace-otlp-http')
       : load('@opentelemetry/exporter-trace-otlp-proto');
-  const hasOwnTimeout = env.OTEL_EXPORTER_OTLP_TRACES_TIMEOUT ?? env.OTEL_EXPORTER_OTLP_TIMEOUT;
-  const exporter = new OTLPTraceExporter(hasOwnTimeout ? { url } : { url, timeoutMillis: EXPORT_TIMEOUT_MS });
+  const timeoutMs = standardCount('OTEL_EXPORTER_OTLP_TRACES_TIMEOUT', 'OTEL_EXPORTER_OTLP_TIMEOUT');
+  const timeoutMillis = timeoutMs === 0 ? NO_TIMEOUT_MS : (timeoutMs ?? EXPORT_TIMEOUT_MS);
+  const exporter = new OTLPTraceExporter({ url, timeoutMillis });
   return {
     export: (spans, done) =>
       untraced(() =>
@@ -54,6 +53,10 @@ export class Forwarder implements Flushable {
   isDirty = false;
   readonly #exporter: tracing.SpanExporter;
   readonly #batches: tracing.SpanProcessor;
+  readonly #maxLength = standardCount(
+    'OTEL_SPAN_ATTRIBUTE_VALUE_LENGTH_LIMIT',
+    'OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT',
+  );
   #release: (() => void) | undefined;
   #isStopped = false;
 
@@ -67,13 +70,25 @@ export class Forwarder implements Flushable {
       'host.name': settings.host,
     });
     this.#exporter = createExporter(url);
-    const queue = process.env.OTEL_BSP_MAX_QUEUE_SIZE ? {} : { maxQueueSize: MAX_QUEUED_SPANS };
-    this.#batches = new sdk.tracing.BatchSpanProcessor(this.#exporter, queue);
+    this.#batches = new sdk.tracing.BatchSpanProcessor(this.#exporter, {
+      maxQueueSize: standardCount('OTEL_BSP_MAX_QUEUE_SIZE') || MAX_QUEUED_SPANS,
+    });
     this.provider = new sdk.tracing.BasicTracerProvider({
       resource: sdk.resources.defaultResource().merge(resource),
       sampler: recordAllSampler(sdk.tracing),
-      // A cut in the SQL text would change its fingerprint.
-      spanLimits: { attributeValueLengthLimit: Number.POSITIVE_INFINITY },
+      spanLimits: {
+        // Values are cut after masking: SQL that was cut before would be read as another statement.
+        attributeValueLengthLimit: Number.POSITIVE_INFINITY,
+        // The SDK knows these two by other names than the specification's.
+        attributePerEventCountLimit: standardCount(
+          'OTEL_EVENT_ATTRIBUTE_COUNT_LIMIT',
+          'OTEL_ATTRIBUTE_COUNT_LIMIT',
+        ),
+        attributePerLinkCountLimit: standardCount(
+          'OTEL_LINK_ATTRIBUTE_COUNT_LIMIT',
+          'OTEL_ATTRIBUTE_COUNT_LIMIT',
+        ),
+      },
       spanProcessors: [
         {
           onStart(span: Linked, context) {
@@ -109,7 +124,7 @@ export class Forwarder implements Flushable {
     try {
       this.#release ??= flushAtExit(this);
       this.isDirty = true;
-      untraced(() => this.#batches.onEnd(maskSpan(span)));
+      untraced(() => this.#batches.onEnd(maskSpan(span, this.#maxLength)));
     } catch (error) {
       warnOfBug('forwarding a span', error);
     }

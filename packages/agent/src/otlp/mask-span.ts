@@ -1,6 +1,6 @@
 import { isScope, recordOf } from '@acme/core';
 import { analyzeSql } from '@acme/sql';
-import type { Attributes } from '@opentelemetry/api';
+import { type Attributes, SpanStatusCode } from '@opentelemetry/api';
 import type { tracing } from '@opentelemetry/sdk-node';
 import { cacheCommandOf, dialectOf, queryTextOf } from '../app-sdk/conventions.ts';
 
@@ -12,8 +12,26 @@ function withoutPrivate(attributes: Attributes = {}): Attributes {
   return Object.fromEntries(Object.entries(attributes).filter(([name]) => !PRIVATE.test(name)));
 }
 
-/** A copy of an ended span that is fit to leave the process. */
-export function maskSpan(span: tracing.ReadableSpan): tracing.ReadableSpan {
+function cutTo(maxLength: number | undefined, attributes: Attributes): Attributes {
+  if (maxLength === undefined) return attributes;
+  const cut = (value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map(cut);
+    return typeof value === 'string' ? value.slice(0, maxLength) : value;
+  };
+  for (const [name, value] of Object.entries(attributes)) Reflect.set(attributes, name, cut(value));
+  return attributes;
+}
+
+/** What the conventions ask of a span of ours that failed. */
+function describeFailure(attributes: Attributes, isQuery: boolean): void {
+  attributes['error.type'] ??= String(attributes['http.response.status_code'] ?? '_OTHER');
+  const [, code] = String(attributes['error.type']).split(':');
+  // A code such as ECONNRESET is the network's, and not the database's answer.
+  if (isQuery && code && !/^E[A-Z]+$/.test(code)) attributes['db.response.status_code'] ??= code;
+}
+
+/** A copy of an ended span that is fit to leave the process. `maxLength` is that of an attribute's text. */
+export function maskSpan(span: tracing.ReadableSpan, maxLength?: number): tracing.ReadableSpan {
   const ids = span.spanContext();
   const record = recordOf(span);
   const attributes = withoutPrivate(span.attributes);
@@ -25,6 +43,8 @@ export function maskSpan(span: tracing.ReadableSpan): tracing.ReadableSpan {
     if (record.kind === 'sql' || (record.kind === 'request' && record.route)) name = record.describe().name;
     if (record.kind === 'sql') attributes['db.query.text'] = record.statement.sql;
     if (isScope(record)) attributes['acme.request.id'] = record.id;
+    if (name === '_OTHER' && attributes['http.request.method'] === name) name = 'HTTP';
+    if (span.status.code === SpanStatusCode.ERROR) describeFailure(attributes, record.kind === 'sql');
   } else if (queryText !== undefined && dialect) {
     const { sql, summary } = analyzeSql(queryText, dialect);
     Object.assign(attributes, { 'db.query.text': sql, 'db.query.summary': summary });
@@ -36,7 +56,7 @@ export function maskSpan(span: tracing.ReadableSpan): tracing.ReadableSpan {
   if (dialect && queryText !== undefined) delete attributes['db.operation.name'];
   return {
     name,
-    attributes,
+    attributes: cutTo(maxLength, attributes),
     kind: span.kind,
     spanContext: () => ids,
     parentSpanContext: span.parentSpanContext,
@@ -46,7 +66,10 @@ export function maskSpan(span: tracing.ReadableSpan): tracing.ReadableSpan {
     ended: true,
     status: { code: span.status.code },
     links: span.links,
-    events: span.events.map((event) => ({ ...event, attributes: withoutPrivate(event.attributes) })),
+    events: span.events.map((event) => ({
+      ...event,
+      attributes: cutTo(maxLength, withoutPrivate(event.attributes)),
+    })),
     resource: span.resource,
     instrumentationScope: span.instrumentationScope,
     droppedAttributesCount: span.droppedAttributesCount,

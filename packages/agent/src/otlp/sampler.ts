@@ -1,10 +1,10 @@
 import type { tracing } from '@opentelemetry/sdk-node';
+import { samplerChoice } from './standard-variables.ts';
 
 /** Records every span, so that counts are exact. `OTEL_TRACES_SAMPLER` only says which are forwarded. */
 export function recordAllSampler(sdk: typeof tracing): tracing.Sampler {
-  const name = process.env.OTEL_TRACES_SAMPLER?.trim().toLowerCase() || 'parentbased_always_on';
-  const givenRatio = Number.parseFloat(process.env.OTEL_TRACES_SAMPLER_ARG ?? '');
-  const ratio = name.endsWith('traceidratio') && !Number.isNaN(givenRatio) ? givenRatio : 1;
+  const { name, ratio: givenRatio } = samplerChoice();
+  const ratio = name.endsWith('traceidratio') ? givenRatio : 1;
   const root = new sdk.TraceIdRatioBasedSampler(name.endsWith('always_off') ? 0 : ratio);
   const forwarded: tracing.Sampler = name.startsWith('parentbased')
     ? new sdk.ParentBasedSampler({ root })

@@ -1,19 +1,23 @@
 import { activeContext, isUntraced } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { onChannel } from '../loading/on-channel.ts';
+import { isTracersReport, watchForOtherTracers } from '../tracing/other-tracers.ts';
 import { headerIn, OutgoingCall } from './outgoing-call.ts';
+import { targetIn } from './target.ts';
 
 const CALL = Symbol('acme-otel.call');
-const HOST_AND_PORT = /^\w+:\/\/(?:[^/]*@)?(\[[^\]]*\]|[^:/?#]*)(?::(\d+))?/;
+const ADDED = Symbol('acme-otel.added-headers');
 
 interface Request {
   readonly origin: string | URL;
   readonly method: string;
+  readonly path: string;
   /** One text before undici 6. */
-  readonly headers: readonly unknown[] | string;
+  headers: unknown[] | string;
   readonly upgrade: string | null;
   addHeader(name: string, value: string): unknown;
   [CALL]?: OutgoingCall;
+  [ADDED]?: [string, string][];
 }
 
 interface Message {
@@ -22,21 +26,46 @@ interface Message {
   readonly error?: { readonly name?: unknown };
 }
 
-function hasHeader({ headers }: Request, name: string): boolean {
-  return typeof headers === 'string'
-    ? `\n${headers.toLowerCase()}`.includes(`\n${name}:`)
-    : headerIn(headers, name) !== undefined;
+function headerOf({ headers }: Request, name: string): unknown {
+  return headerIn(typeof headers === 'string' ? headers.split('\r\n').map(nameAndValue) : headers, name);
+}
+
+const nameAndValue = (line: string): string[] => /^([^:]*): ?(.*)$/.exec(line)?.slice(1) ?? ['', ''];
+
+function removeHeader(request: Request, name: string, value: string): void {
+  const { headers } = request;
+  if (typeof headers === 'string') {
+    request.headers = headers.replace(`${name}: ${value}\r\n`, '');
+    return;
+  }
+  const index = headers.findIndex((each, at) => each === name && headers[at + 1] === value);
+  if (index >= 0) headers.splice(index, 2);
+}
+
+/** A tracer that we do not know may hear of the request after us. Undici would send its header and ours. */
+function addHeaderInOurPlace(this: Request, name: string, value: string): unknown {
+  const lowerName = String(name).toLowerCase();
+  for (const [ours, ourValue] of this[ADDED] ?? []) {
+    if (ours === lowerName || (ours === 'tracestate' && lowerName === 'traceparent'))
+      removeHeader(this, ours, ourValue);
+  }
+  return Object.getPrototypeOf(this).addHeader.call(this, name, value);
 }
 
 function start({ request }: Message): void {
   const context = activeContext();
   // Undici does not say when an upgrade or a tunnel has been answered.
   if (isUntraced(context) || request.upgrade || request.method === 'CONNECT') return;
-  const [, host = '', port] = HOST_AND_PORT.exec(String(request.origin)) ?? [];
-  const call = new OutgoingCall(request.method, host, port ? Number(port) : undefined, context);
+  const header = (name: string): unknown => headerOf(request, name);
+  if (isTracersReport(request.path, header)) return;
+  const target = targetIn(request.path) ?? targetIn(String(request.origin)) ?? { host: '', port: 80 };
+  const call = new OutgoingCall(request.method, target, context);
   request[CALL] = call;
-  for (const [name, value] of call.headersToAdd(context, (header) => hasHeader(request, header)))
-    request.addHeader(name, value);
+  const added = call.headersToAdd(context, (name) => header(name) !== undefined);
+  if (added.length === 0) return;
+  for (const [name, value] of added) request.addHeader(name, value);
+  request[ADDED] = added;
+  request.addHeader = addHeaderInOurPlace;
 }
 
 function fail({ request, error }: Message): void {
@@ -52,6 +81,7 @@ export const fetch: Library = {
   kind: 'http',
   majors: [],
   install() {
+    watchForOtherTracers();
     onChannel('undici:request:create', start);
     onChannel('undici:request:headers', ({ request, response }: Message) =>
       request[CALL]?.answer(response.statusCode),

@@ -9,10 +9,14 @@ import type { Library } from '../loading/library.ts';
 import { onChannel } from '../loading/on-channel.ts';
 import { patchLate } from '../loading/patch.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
+import { isTracersReport } from '../tracing/other-tracers.ts';
 import { headerIn, OutgoingCall } from './outgoing-call.ts';
+import { type Target, targetIn, usualPort } from './target.ts';
 
 const CALL = Symbol('acme-otel.call');
 const HEADER_LINES = Symbol('acme-otel.header-lines');
+/** An app's fake timers would count ours. */
+const { setImmediate } = globalThis;
 
 interface Request extends ClientRequest {
   readonly res?: IncomingMessage | null;
@@ -29,10 +33,18 @@ function headerOf(request: Request, headers: unknown, name: string): unknown {
   return Array.isArray(headers) ? headerIn(headers, name) : request.getHeader(name);
 }
 
-function watch(request: Request, headers: unknown, context: Context): OutgoingCall {
+function targetOf(request: Request, headers: unknown): Target {
   const port = /:(\d+)$/.exec(String(headerOf(request, headers, 'host')))?.[1];
   const host = request.host.includes(':') ? `[${request.host}]` : request.host;
-  const call = new OutgoingCall(request.method, host, port ? Number(port) : undefined, context);
+  return { host, port: port ? Number(port) : usualPort(request.protocol) };
+}
+
+function watch(request: Request, headers: unknown, context: Context): OutgoingCall {
+  const call = new OutgoingCall(
+    request.method,
+    targetIn(request.path) ?? targetOf(request, headers),
+    context,
+  );
   request[CALL] = call;
   // A listener for `error` or `response` would change what Node does when the app has none.
   request.on(errorMonitor, (error) => call.fail(error));
@@ -48,9 +60,12 @@ function watch(request: Request, headers: unknown, context: Context): OutgoingCa
 function start(request: Request, headers: unknown): string {
   try {
     const context = activeContext();
-    if (isUntraced(context)) return '';
+    const header = (name: string): unknown => headerOf(request, headers, name);
+    // A tunnel is not a call: the one that goes through it is.
+    if (isUntraced(context) || request.method === 'CONNECT' || isTracersReport(request.path, header))
+      return '';
     return watch(request, headers, context)
-      .headersToAdd(context, (name) => headerOf(request, headers, name) !== undefined)
+      .headersToAdd(context, (name) => header(name) !== undefined)
       .map(([name, value]) => `${name}: ${value}\r\n`)
       .join('');
   } catch (error) {

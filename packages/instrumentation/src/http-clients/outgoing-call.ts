@@ -2,28 +2,37 @@ import { withOrigin } from '@acme/call-sites';
 import { HttpCallSpan, knownMethod, nowMs } from '@acme/core';
 import { type Context, defaultTextMapSetter, propagation, trace } from '@opentelemetry/api';
 import { areGlobalsForeign } from '../tracing/globals.ts';
-import { propagator } from '../tracing/propagator.ts';
+import { isVendorTracerRunning } from '../tracing/other-tracers.ts';
+import { isHostChosen, isPropagationW3c, propagator } from '../tracing/propagator.ts';
+import type { Target } from './target.ts';
+
+// Baggage is the client's text, and some formats make a header's name of it.
+const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+const HEADER_VALUE = /^[\t -~]*$/;
 
 /** One outgoing request, from its start to the last byte of its response. */
 export class OutgoingCall extends HttpCallSpan {
   #headMs: number | undefined;
 
-  constructor(rawMethod: unknown, host: string, port: number | undefined, context: Context) {
+  constructor(rawMethod: unknown, { host, port }: Target, context: Context) {
     super(knownMethod(rawMethod), host, port, context);
     withOrigin(this).begin();
   }
 
-  /** The W3C headers to add. `has` says whether the app has set one itself. */
+  /** The trace headers to add. `has` says whether the app has set one itself. */
   headersToAdd(context: Context, has: (name: string) => boolean): [string, string][] {
-    // An SDK of the app's adds its own, possibly after us.
-    if (areGlobalsForeign() || has('traceparent')) return [];
+    // Another tracer adds its own, possibly after us.
+    const isWanted = isHostChosen(this.host, this.port) ?? !isVendorTracerRunning();
+    if (!isWanted || areGlobalsForeign() || has('traceparent')) return [];
     const { traceId, spanId, traceFlags, traceState } = this.spanContext();
     // The usual case needs no propagator, which is slow to load.
-    if (!traceState && !propagation.getBaggage(context))
+    if (isPropagationW3c() && !traceState && !propagation.getBaggage(context))
       return [['traceparent', `00-${traceId}-${spanId}-0${traceFlags & 1}`]];
     const headers: Record<string, string> = {};
     propagator.inject(trace.setSpan(context, this), headers, defaultTextMapSetter);
-    return Object.entries(headers).filter(([name]) => !has(name));
+    return Object.entries(headers).filter(
+      ([name, value]) => HEADER_NAME.test(name) && HEADER_VALUE.test(value) && !has(name.toLowerCase()),
+    );
   }
 
   get isAnswered(): boolean {

@@ -5,7 +5,7 @@ import type { Dialect } from '@acme/sql';
 export interface Library {
   /** Its name on npm, or `node:…`. */
   readonly name: string;
-  readonly kind: 'server' | 'driver' | 'orm' | 'cache' | 'http' | 'view' | 'job';
+  readonly kind: 'server' | 'driver' | 'orm' | 'cache' | 'http' | 'view' | 'job' | 'limiter';
   /** The major versions that the tests run against. */
   readonly majors: readonly number[];
   /**

@@ -1,4 +1,5 @@
 import Module, { createRequire } from 'node:module';
+import { assignOwn } from './promise-subclass-hook.ts';
 import { wrapMethod } from './wrap-method.ts';
 
 export interface LoadedFile {
@@ -34,9 +35,16 @@ export function onFileLoaded(listener: (file: LoadedFile) => void): void {
     'load',
     (original) =>
       function (this: Module, filename: string) {
-        const result = original.call(this, filename);
-        announceFile(filename, this);
-        return result;
+        // Not after `load`, whose last step keeps the exports for `import`: `replace` would come too late.
+        Object.defineProperty(this, 'loaded', {
+          configurable: true,
+          get: () => false,
+          set: (loaded) => {
+            assignOwn(this, 'loaded', loaded);
+            announceFile(filename, this);
+          },
+        });
+        return original.call(this, filename);
       },
   );
 }

@@ -4,7 +4,7 @@ import { considerProbe } from '@acme/call-sites';
 import { contextManager, knownMethod, RequestSpan, scopeOf } from '@acme/core';
 import { type Context, defaultTextMapGetter, trace } from '@opentelemetry/api';
 import { shortLived } from '../short-lived.ts';
-import { propagator } from '../tracing/propagator.ts';
+import { hasPropagatedHeaders, propagator } from '../tracing/propagator.ts';
 import { startingContext } from './starting-context.ts';
 
 /** `*`, `/*splat`, `/{*splat}` and `(.*)`, as routers write a route that takes every path. */
@@ -38,8 +38,9 @@ export class ServedRequest {
     this.span.scheme = secure ? 'https' : 'http';
     this.span.givenId = headers['x-request-id'];
     const base = startingContext(socket);
-    const isPropagated = headers.traceparent !== undefined || headers.baggage !== undefined;
-    const parent = isPropagated ? propagator.extract(base, headers, defaultTextMapGetter) : base;
+    const parent = hasPropagatedHeaders(headers)
+      ? propagator.extract(base, headers, defaultTextMapGetter)
+      : base;
     this.context = trace.setSpan(parent, this.span.start(parent));
     considerProbe(this.span);
   }
