@@ -27,6 +27,8 @@ const late = {
   'influxdb-writer': /exporter-influxdb\/src\/write\/writer\.ts/,
   'compose-writer': /exporter-influxdb\/src\/write\/optional-writer\.ts/,
   'influxdb-reader': /exporter-influxdb\/src\/read\/(?:reader|check)\.ts/,
+  explain: /agent\/src\/explain\.ts/,
+  plans: /plans\/src\/plan-queue\.ts/,
   otlp: /agent\/src\/otlp\/forwarder\.ts/,
   logs: /events\/src\/logs\/(?:development-log|configured-subscription|trace-sql)\.ts/,
 };

@@ -9,7 +9,7 @@ import { startOtlpReceiver } from '../support/otlp-receiver.ts';
 import { startPostgres } from '../support/postgres.ts';
 import { startRedis } from '../support/redis.ts';
 import type { Server } from '../support/server.ts';
-import { storedCount, storedRows, storedSpans } from '../support/stored.ts';
+import { type Store, storedCount, storedRows, storedSpans } from '../support/stored.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
 import { waitFor } from '../support/wait-for.ts';
 import { fixture, stop } from './traffic.ts';
@@ -28,6 +28,8 @@ const STATUSES = {
 const REQUESTS = Object.keys(STATUSES).length + 2;
 /** Each shows that the work which held secrets was recorded in the place that is searched. */
 const MARKERS = ['pg_marker', 'postgres_js_marker', 'mysql_marker', 'sqlite_marker', 'GETDEL', 'RangeError'];
+/** Only the stores have plans. */
+const STORED_MARKERS = [...MARKERS, 'planted.secret = ?', 'Table scan on planted'];
 
 const { rig } = shareInflux();
 const servers: Record<string, Server> = {};
@@ -45,7 +47,7 @@ async function exercise(env: Record<string, string>): Promise<App> {
   writeFileSync(join(cwd, 'acme-otel.config.cjs'), 'module.exports = { housekeeping: true };');
   const app = await startApp(fixture('secrets.cjs'), {
     cwd,
-    env: { ...urls, ACME_OTEL_INTERVAL_MS: '200', ...env },
+    env: { ...urls, ACME_OTEL_INTERVAL_MS: '200', ACME_OTEL_EXPLAIN: '1', ...env },
   });
   onTestFinished(async () => void (await app.stop('SIGKILL')));
   for (const [route, status] of Object.entries(STATUSES)) {
@@ -75,6 +77,12 @@ function expectNoSecret(text: string, markers = MARKERS): void {
   expect(markers.filter((marker) => !text.includes(marker))).toEqual([]);
 }
 
+function waitForPlans(store: Store): Promise<unknown> {
+  const isPlanted = (row: Record<string, unknown>) =>
+    String(row.sql).includes('FROM planted') && row['plan.note'];
+  return waitFor(async () => (await storedRows(store, 'findings')).filter(isPlanted).length === 4);
+}
+
 /** The names and bytes of all files under a folder. */
 function filesOf(directory: string): string {
   return readdirSync(directory, { recursive: true, withFileTypes: true })
@@ -87,8 +95,9 @@ test('no secret reaches InfluxDB', async () => {
   const front = await rig();
   const app = await exercise(front.env);
   await waitFor(async () => (await storedCount(front, 'requests')) === REQUESTS);
+  await waitForPlans(front);
   await stop(app);
-  expectNoSecret(JSON.stringify(front.requests));
+  expectNoSecret(JSON.stringify(front.requests), STORED_MARKERS);
   expectNoSecret(JSON.stringify(await front.query('SELECT * FROM /.*/')));
 });
 
@@ -102,13 +111,14 @@ test("no secret reaches the spool, and nor does InfluxDB's token", async () => {
 
 test('no secret reaches the embedded store', async () => {
   const app = await exercise({});
+  await waitForPlans(app);
   await stop(app);
   expect(await storedCount(app, 'requests')).toBe(REQUESTS);
   expectNoSecret(filesOf(app.directory));
   // In the file, a text may be split between two pages.
   const rollups = Object.keys(MEASUREMENTS).filter((name) => name !== 'spans');
   const rows = await Promise.all([storedSpans(app), ...rollups.map((name) => storedRows(app, name))]);
-  expectNoSecret(JSON.stringify(rows));
+  expectNoSecret(JSON.stringify(rows), STORED_MARKERS);
 });
 
 test.each(['http/protobuf', 'http/json'])('no secret reaches an OTLP receiver over %s', async (protocol) => {

@@ -15,11 +15,15 @@ type Source = {
 } & (
   | {
       debianPackages: string[];
+      /** Downloaded with it, on the releases of Debian that have them. */
+      extensions?: string[];
       /** Other programs of the package that the tests run, relative to `folder`. */
       companions?: string[];
     }
   | { condaPackage: string }
 );
+
+const HYPOPG_PACKAGE = 'postgresql-15-hypopg';
 
 const SOURCES = {
   influxd: {
@@ -33,7 +37,9 @@ const SOURCES = {
     debianPackages: ['postgresql'],
     folder: 'usr/lib/postgresql/*/bin',
     companions: ['initdb'],
+    extensions: [HYPOPG_PACKAGE],
   },
+  pgbouncer: { title: 'PgBouncer', debianPackages: ['pgbouncer'], folder: 'usr/sbin' },
   mariadbd: {
     title: 'MariaDB',
     debianPackages: ['mariadb-server', 'mariadb-server-core'],
@@ -63,7 +69,11 @@ const versionArgs = (name: Program): string[] => [name === 'influxd' ? 'version'
 export class MissingProgramError extends Error {
   override readonly name = 'MissingProgramError';
 
-  constructor(program: Program) {
+  constructor(program: Program | 'hypopg') {
+    if (program === 'hypopg') {
+      super(`Install PostgreSQL's extension HypoPG (on Debian: apt-get install ${HYPOPG_PACKAGE}).`);
+      return;
+    }
     const source = sourceOf(program);
     const hint =
       'condaPackage' in source
@@ -96,8 +106,8 @@ function isUsable(name: Program, path: string): boolean {
 /** The machine's own program, or else the downloaded one. */
 export function locateProgram(name: Program): string | undefined {
   const onPath = (process.env.PATH ?? '').split(delimiter);
-  // Debian keeps these two off a user's PATH.
-  const offPath = name === 'postgres' || name === 'mariadbd' ? [folderIn(name, '/')] : [];
+  // Debian keeps these off a user's PATH.
+  const offPath = ['postgres', 'mariadbd', 'pgbouncer'].includes(name) ? [folderIn(name, '/')] : [];
   return [...offPath, ...onPath, folderIn(name, downloadRoot(name))]
     .map((folder) => join(folder, name))
     .find((path) => isUsable(name, path));
@@ -125,7 +135,13 @@ function downloadProgram(name: Program): void {
     findProgram(name);
     return;
   }
-  unpackPackages(source.debianPackages, draft, join(CACHE, 'apt'));
+  const { debianPackages, extensions = [] } = source;
+  try {
+    unpackPackages([...debianPackages, ...extensions], draft, join(CACHE, 'apt'));
+  } catch (error) {
+    if (extensions.length === 0) throw error;
+    unpackPackages(debianPackages, draft, join(CACHE, 'apt'));
+  }
   const folder = folderIn(name, draft);
   for (const file of [name, ...(source.companions ?? [])]) wrapWithLibraries(join(folder, file), draft);
   execFileSync(join(folder, name), versionArgs(name), { stdio: 'pipe' });

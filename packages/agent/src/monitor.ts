@@ -9,6 +9,7 @@ import { loadWriters } from './delivery/stores.ts';
 import { flush, flushForExit } from './exit/flushables.ts';
 import { wrapProcessEvents } from './exit/process-events.ts';
 import { watchWorkers } from './exit/worker-threads.ts';
+import { startExplaining } from './explain.ts';
 import { Forwarder } from './otlp/forwarder.ts';
 import { propagatorChoice, tellOfUnobeyedVariables } from './otlp/standard-variables.ts';
 import { checkLateVariables } from './settings/late-variables.ts';
@@ -60,12 +61,14 @@ export function startMonitor(settings: Settings): Monitor {
   watchWorkers(() => pipeline.open());
   if (isMainThread) pipeline.serveProcess();
   const stopSubscriptions = startSubscriptions(settings.events);
+  const stopExplaining = settings.explain ? startExplaining(settings.rules, pipeline) : undefined;
 
   let stopping: Promise<void> | undefined;
   const stop = async (): Promise<void> => {
     await flushForExit();
     running = undefined;
     stopSubscriptions();
+    stopExplaining?.();
     instrumentForObservers();
     releaseGlobals();
     forwarder?.stop();

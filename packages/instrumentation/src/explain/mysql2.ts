@@ -1,0 +1,72 @@
+import { callMethod, isFunction, isObject, property } from '../drivers/untyped.ts';
+import {
+  CannotConnectError,
+  construct,
+  detachSocket,
+  ignore,
+  type OwnConnection,
+  type Row,
+  rowsIn,
+} from './own-connection.ts';
+import type { SlowRun } from './slow-run.ts';
+
+const LOCAL_FILES = 0x80;
+const MULTI_STATEMENTS = 0x10000;
+
+/** The class of a plain connection, where the app's belongs to a pool. */
+function plainClassOf(connection: object): unknown {
+  let prototype: unknown = connection;
+  while (isObject(prototype) && !Object.hasOwn(prototype, 'addCommand'))
+    prototype = Object.getPrototypeOf(prototype);
+  return property(prototype, 'constructor');
+}
+
+export function connectMysql2({ connection = {}, text, values }: SlowRun): OwnConnection {
+  const given = property(connection, 'config');
+  const stream = property(given, 'stream');
+  if (stream && !isFunction(stream))
+    throw new CannotConnectError('the app connects through a socket of its own');
+  const config = Object.assign(Object.create(Object.getPrototypeOf(given ?? {})), given, {
+    multipleStatements: false,
+    clientFlags: Number(property(given, 'clientFlags')) & ~(LOCAL_FILES | MULTI_STATEMENTS),
+    connectTimeout: 0,
+    debug: false,
+    pool: undefined,
+  });
+  const own = construct(plainClassOf(connection), { config });
+  let failure: unknown;
+  let rejectRunning: (error: unknown) => void = ignore;
+  const fail = (error: unknown): void => {
+    failure ??= error;
+    rejectRunning(failure);
+  };
+  callMethod(own, 'on', 'error', fail);
+  detachSocket(property(own, 'stream'));
+
+  const query = (sql: string): Promise<Row[]> =>
+    new Promise((resolve, reject) => {
+      if (failure) return reject(failure);
+      rejectRunning = reject;
+      const options = { sql, namedPlaceholders: false, rowsAsArray: false, nestTables: false };
+      callMethod(own, 'query', options, (error: unknown, rows: unknown) =>
+        error ? reject(error) : resolve(rowsIn(rows)),
+      );
+    });
+  return {
+    statement() {
+      const isNamed = isObject(values) && !Array.isArray(values) && !text.includes('?');
+      const statement = String(callMethod(own, 'format', text, values ?? [], isNamed));
+      // From here on the app's own formatter would go over finished SQL.
+      config.queryFormat = undefined;
+      return statement;
+    },
+    query,
+    queryWithValues: query,
+    close() {
+      // With a goodbye, or the server counts an aborted connection.
+      callMethod(own, 'end', ignore);
+      callMethod(property(own, 'stream'), 'destroySoon');
+      fail(new Error('The connection was closed.'));
+    },
+  };
+}

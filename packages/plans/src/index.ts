@@ -1,0 +1,1 @@
+export { PlanQueue } from './plan-queue.ts';
