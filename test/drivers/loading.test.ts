@@ -129,7 +129,7 @@ describe('in a bundle', () => {
   async function runBundled(name: string, external: string[] = []) {
     const entry = ENTRIES.find((each) => each.name === name);
     const absWorkingDir = projectDirectory({
-      'package.json': JSON.stringify({ dependencies: { [name]: '*' } }),
+      'package.json': JSON.stringify({ dependencies: { [name]: '*' }, devDependencies: { esbuild: '*' } }),
       'app.mjs': script(entry),
     });
     await build({
@@ -137,6 +137,7 @@ describe('in a bundle', () => {
       entryPoints: ['app.mjs'],
       outfile: 'dist/app.js',
       bundle: true,
+      minify: true,
       platform: 'node',
       external: ['@acme/otel-register', ...external],
     });
@@ -145,12 +146,22 @@ describe('in a bundle', () => {
 
   test.each(['pg', 'mysql2'])('%s gets one message, whose fix works', async (name) => {
     const bundled = await runBundled(name);
-    expect(bundled.messages).toEqual([expect.stringContaining(`mark ${name} as external`)]);
+    expect(bundled.messages).toEqual([
+      expect.stringContaining(`mark ${name} as external (in esbuild, --external:${name})`),
+    ]);
     expect([await storedCount(bundled, 'jobs'), await storedCount(bundled, 'sql_queries')]).toEqual([2, 0]);
 
     const fixed = await runBundled(name, [name]);
     expect(fixed.messages).toEqual([]);
     expect(await storedRows(fixed, 'sql_queries')).toMatchObject(RECORDED);
+  });
+
+  test('a driver that is only not loaded yet gets no message', async () => {
+    const directory = projectDirectory({
+      'package.json': JSON.stringify({ dependencies: { pg: '*', mysql2: '*' } }),
+      'app.mjs': script(ENTRIES[0]),
+    });
+    expect((await run(join(directory, 'app.mjs'), 'postgres')).messages).toEqual([]);
   });
 
   test('postgres.js is recorded', async () => {

@@ -6,17 +6,23 @@ export const EVERY_SERVER: RoutingCase[] = [
   ['/shops/secret/books/7', 200, 'GET /shops/:shop/books/:id'],
   ['/gone/secret', 404, 'GET /gone/:id'],
   ['/guarded/secret', 401, 'GET /guarded/:id'],
+  ['/named/secret', 200, 'GET /my-name'],
   ['/secret/nowhere', 404, 'unmatched'],
   ['/shops/secret/nowhere', 404, 'unmatched'],
 ];
 
+/** Answered in front of the routes, by a middleware or hook for every path. */
+const INTERCEPTED: RoutingCase = ['/intercepted/secret', 401, 'GET /*'];
+
 const FASTIFY: RoutingCase[] = [
+  INTERCEPTED,
   ['/patterns/12', 200, 'GET /patterns/:id(^\\d+$)'],
   ['/files/secret/a.txt', 200, 'GET /files/*'],
   ['/injects', 200, 'GET /injects'],
 ];
 
 const EXPRESS: RoutingCase[] = [
+  INTERCEPTED,
   ['/admin/secret/users/7', 200, 'GET /admin/:team/users/:id'],
   ['/index/', 200, 'GET /index'],
   ['/bare/7', 200, 'GET /bare/:id'],
@@ -45,7 +51,7 @@ const LISTS: RoutingCase[] = [
   ['/dogs/7', 200, 'GET /dogs/:id'],
 ];
 
-const NEST: RoutingCase[] = [...LISTS, ['/v2/versioned/7', 200, 'GET /v2/versioned/:id']];
+const NEST: RoutingCase[] = [...LISTS, INTERCEPTED, ['/v2/versioned/7', 200, 'GET /v2/versioned/:id']];
 
 export const OWN_CASES: Record<string, RoutingCase[]> = {
   fastify: FASTIFY,
@@ -57,7 +63,8 @@ export const OWN_CASES: Record<string, RoutingCase[]> = {
     ['/users/new', 200, 'GET /users/new'],
     ['/users/7', 200, 'GET /users/:id'],
     ['/isbn/123', 200, 'GET /^\\/isbn\\/(\\d+)$/'],
-    ['/broken', 500, 'unmatched'],
+    ['/broken', 500, 'GET /*'],
+    INTERCEPTED,
   ],
   'nest-express': NEST,
   'nest-fastify': NEST,

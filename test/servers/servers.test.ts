@@ -116,10 +116,16 @@ describe.each(RUNS)('$name from $file on $node.name', ({ name, file, node }) => 
     const sampled = (await storedSpans(app)).filter(({ kind }) => kind === 'request');
     const locationsOf = (id: string) =>
       sampled.filter((span) => span.request_id === id).map((span) => span.location);
-    expect(cases.map(([path], index) => [path, statuses[index], ...locationsOf(`case-${index}`)])).toEqual(
-      cases,
+    // Only a few requests of one location are kept whole, so the unmatched ones are counted.
+    const found = cases.map(([path], index) => {
+      const [location = 'unmatched', ...again] = locationsOf(`case-${index}`);
+      return [path, statuses[index], location, ...again];
+    });
+    expect(found).toEqual(cases);
+    const oddMethods = 1;
+    expect(requests.unmatched.count).toBe(
+      cases.filter((each) => each[2] === 'unmatched').length + oddMethods,
     );
-    expect(locationsOf('odd-method')).toEqual(['unmatched']);
     expect(requests['GET /']).toMatchObject({ count: 1, status_2xx: 1, query_count: 1 });
     expect(requests['GET /gone/:id']).toMatchObject({ count: 1, status_4xx: 1 });
   });
@@ -137,6 +143,8 @@ describe.each(RUNS)('$name from $file on $node.name', ({ name, file, node }) => 
             'GET /rejects': thrown,
             'GET /handled': thrown,
             ...Object.fromEntries(broken),
+            // Its router's answer to the odd method.
+            ...(name === 'koa' && { unmatched: 'HTTP 501' }),
           }
         : { 'GET /throws': 'HTTP 500' },
     );

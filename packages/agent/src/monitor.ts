@@ -2,7 +2,13 @@ import { isMainThread } from 'node:worker_threads';
 import { setApp } from '@acme/call-sites';
 import { TRACER_NAME } from '@acme/core';
 import { instrumentForObservers, instrumentWith } from '@acme/events';
-import { leanTracerProvider, releaseGlobals, setPropagation } from '@acme/instrumentation';
+import {
+  instrumentEsModules,
+  leanTracerProvider,
+  releaseGlobals,
+  setPropagation,
+  useRoutes,
+} from '@acme/instrumentation';
 import { shareGlobals } from './app-sdk/share-globals.ts';
 import { Pipeline } from './delivery/pipeline.ts';
 import { loadWriters } from './delivery/stores.ts';
@@ -12,6 +18,7 @@ import { watchWorkers } from './exit/worker-threads.ts';
 import { startExplaining } from './explain.ts';
 import { Forwarder } from './otlp/forwarder.ts';
 import { propagatorChoice, tellOfUnobeyedVariables } from './otlp/standard-variables.ts';
+import { readAppPackage } from './settings/app-package.ts';
 import { checkLateVariables } from './settings/late-variables.ts';
 import type { Settings } from './settings/settings.ts';
 import { startSubscriptions } from './subscriptions.ts';
@@ -46,7 +53,8 @@ export function startMonitor(settings: Settings): Monitor {
   setPropagation(propagatorChoice(), settings.propagateTo);
   setApp(settings.appRoot, settings.appPackages);
   loadWriters(settings);
-  const checkDrivers = unpatchedDriverCheck(settings.appRoot);
+  const app = readAppPackage(settings.appRoot);
+  const checkDrivers = unpatchedDriverCheck(app);
   const pipeline = new Pipeline(settings, () => {
     checkDrivers();
     checkLateVariables();
@@ -56,6 +64,8 @@ export function startMonitor(settings: Settings): Monitor {
   const tracer = forwarder?.provider.getTracer(TRACER_NAME);
   const destination = { recorder: pipeline.recorder, tracerFor: () => tracer };
   instrumentWith(() => destination);
+  instrumentEsModules(settings.appRoot, app.dependencies);
+  useRoutes(settings.routes);
   // The app's SDK reads the same OTLP variables, and the receiver must not get each request twice.
   shareGlobals(provider, () => forwarder?.stop());
   watchWorkers(() => pipeline.open());

@@ -1,11 +1,13 @@
 export { type JobOptions, job } from './job.ts';
-export { instrumentLibraries, LIBRARIES } from './libraries.ts';
+export { instrumentEsModules, instrumentLibraries, LIBRARIES } from './libraries.ts';
+export { findPackage } from './loading/installed-package.ts';
 export { announceFile, filesLoaded, onFileLoaded } from './loading/module-hook.ts';
 export { isPatched } from './loading/patch.ts';
 export { announcePromise } from './loading/promise-subclass-hook.ts';
 export { wrapMethod } from './loading/wrap-method.ts';
 export { isThenable, runInSpan, type Timed, whenSettled } from './run-in-span.ts';
 export { setRoute } from './servers/route.ts';
+export { useRoutes } from './servers/route-templates.ts';
 export { startRequestsFrom } from './servers/starting-context.ts';
 export * from './tracing/globals.ts';
 export { leanTracerProvider } from './tracing/lean-tracer.ts';

@@ -1,3 +1,5 @@
+import { graphql, graphqlServers } from './apis/graphql.ts';
+import { trpc } from './apis/trpc.ts';
 import { ioredis } from './caches/ioredis.ts';
 import { nodeRedis } from './caches/node-redis.ts';
 import { betterSqlite3 } from './drivers/better-sqlite3.ts';
@@ -9,15 +11,20 @@ import { fetch } from './http-clients/fetch.ts';
 import { httpRequest } from './http-clients/http-request.ts';
 import { bullmq } from './jobs/bullmq.ts';
 import { limiters } from './limiters/index.ts';
+import { patchEsModules } from './loading/es-modules.ts';
 import type { Library } from './loading/library.ts';
 import { installLibraries } from './loading/patch.ts';
 import { ormsOverDrivers } from './orms/over-drivers.ts';
 import { prisma } from './orms/prisma.ts';
+import { adonis } from './servers/adonis.ts';
 import { express } from './servers/express.ts';
 import { fastify } from './servers/fastify.ts';
+import { hapi } from './servers/hapi.ts';
+import { hono } from './servers/hono.ts';
 import { http } from './servers/http.ts';
 import { koa, koaRouter } from './servers/koa.ts';
 import { nest } from './servers/nest.ts';
+import { next } from './servers/next.ts';
 import { fastifyView } from './views/fastify-view.ts';
 
 /** Everything that is instrumented. */
@@ -29,6 +36,15 @@ export const LIBRARIES: readonly Library[] = [
   koa,
   koaRouter,
   nest,
+  next,
+  hono,
+  hapi,
+  adonis,
+
+  // APIs behind one route
+  graphql,
+  ...graphqlServers,
+  trpc,
 
   // Views, besides Express's
   fastifyView,
@@ -65,4 +81,10 @@ let isInstalled = false;
 export function instrumentLibraries(): void {
   if (!isInstalled) installLibraries(LIBRARIES);
   isInstalled = true;
+}
+
+/** Patches the ES modules of those libraries that the app in `appRoot` depends on. */
+export function instrumentEsModules(appRoot: string, dependencies: readonly string[]): void {
+  for (const library of LIBRARIES)
+    if (library.esModules && dependencies.includes(library.name)) patchEsModules(library, appRoot);
 }

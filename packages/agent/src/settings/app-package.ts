@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, sep } from 'node:path';
+import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isRecord } from './parsers.ts';
 
@@ -10,47 +10,74 @@ export interface AppPackage {
   readonly name?: string | undefined;
   readonly version?: string | undefined;
   readonly dependencies: string[];
+  readonly devDependencies: string[];
   /** Why it could not be read. */
   readonly problem?: string;
 }
 
-function entryDirectory(): string | undefined {
+/** Build folders often have a `package.json` that only sets `type`. Nitro's lists what the build needs. */
+const BUILD_FOLDER = /[\\/](?:dist|build|out|\.next|\.output(?:[\\/]server)?)$/;
+
+/** The script that Node was started with. */
+export function entryFile(): string | undefined {
   try {
     // As typed, the path may lack its extension or be a folder.
-    const directory = dirname(realpathSync(createRequire(import.meta.url).resolve(process.argv[1] ?? '')));
-    // A runner or a CLI says nothing about where the app is.
-    return directory === OWN_DIRECTORY || `${directory}${sep}`.includes(`${sep}node_modules${sep}`)
-      ? undefined
-      : directory;
+    return realpathSync(createRequire(import.meta.url).resolve(process.argv[1] ?? ''));
   } catch {
     return undefined;
   }
 }
 
+function entryDirectory(): string | undefined {
+  const file = entryFile();
+  const directory = file && dirname(file);
+  // A runner or a CLI says nothing about where the app is.
+  return directory === OWN_DIRECTORY || `${directory}${sep}`.includes(`${sep}node_modules${sep}`)
+    ? undefined
+    : directory;
+}
+
 function packageAbove(directory: string): string | undefined {
-  // Build folders often have a `package.json` that only sets `type`.
-  const isPackage =
-    existsSync(join(directory, 'package.json')) && !/[\\/](?:dist|build|out)$/.test(directory);
-  if (isPackage) return directory;
+  if (existsSync(join(directory, 'package.json')) && !BUILD_FOLDER.test(directory)) return directory;
   return dirname(directory) === directory ? undefined : packageAbove(dirname(directory));
 }
 
+/** Nuxt and Nitro write the server into this folder, with the app's name and `-prod` in its `package.json`. */
+const isNitroBuild = (directory: string): boolean =>
+  basename(directory) === 'server' && existsSync(join(directory, '../nitro.json'));
+
 /** The folder of the nearest `package.json` above the entry script, or else the working directory. */
 export function findAppRoot(): string {
-  return packageAbove(entryDirectory() ?? process.cwd()) ?? process.cwd();
+  const start = entryDirectory() ?? process.cwd();
+  return packageAbove(start) ?? (isNitroBuild(start) ? start : process.cwd());
 }
 
-export function readAppPackage(appRoot: string): AppPackage {
+const NO_PACKAGE: AppPackage = { dependencies: [], devDependencies: [] };
+const text = (value: unknown): string | undefined => (typeof value === 'string' && value) || undefined;
+const keys = (value: unknown): string[] => (isRecord(value) ? Object.keys(value) : []);
+
+function read(appRoot: string): AppPackage {
   const path = join(appRoot, 'package.json');
-  if (!existsSync(path)) return { dependencies: [] };
+  if (!existsSync(path)) return NO_PACKAGE;
   try {
-    const { name, version, dependencies } = JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
+    const manifest = JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
+    const name = text(manifest.name);
     return {
-      name: typeof name === 'string' && name !== '' ? name : undefined,
-      version: typeof version === 'string' && version !== '' ? version : undefined,
-      dependencies: isRecord(dependencies) ? Object.keys(dependencies) : [],
+      name: isNitroBuild(appRoot) ? name?.replace(/(?<=.)-prod$/, '') : name,
+      version: text(manifest.version),
+      dependencies: keys(manifest.dependencies),
+      devDependencies: keys(manifest.devDependencies),
     };
   } catch {
-    return { dependencies: [], problem: `${path} is not readable JSON. Fix it, or set OTEL_SERVICE_NAME.` };
+    return { ...NO_PACKAGE, problem: `${path} is not readable JSON. Fix it, or set OTEL_SERVICE_NAME.` };
   }
+}
+
+const packages = new Map<string, AppPackage>();
+
+/** Each folder's is read once. */
+export function readAppPackage(appRoot: string): AppPackage {
+  const known = packages.get(appRoot) ?? read(appRoot);
+  packages.set(appRoot, known);
+  return known;
 }

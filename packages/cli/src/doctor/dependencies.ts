@@ -1,22 +1,20 @@
-import { existsSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readAppPackage } from '@acme/agent';
-import { LIBRARIES } from '@acme/instrumentation';
-import { NOT_COVERED } from './not-covered.ts';
+import { findPackage, LIBRARIES } from '@acme/instrumentation';
+import { BUILT_IN, NOT_COVERED } from './not-covered.ts';
 import { ok, type Verdict, warning } from './verdict.ts';
-
-interface Manifest {
-  name?: string;
-  version?: string;
-}
 
 /** One verdict for each of the app's dependencies that is covered, or that a user may expect to be. */
 export function checkDependencies(appRoot: string): Verdict[] {
   if (!existsSync(join(appRoot, 'package.json'))) {
     return [warning(`There is no package.json in ${appRoot}. Run this command in your app's folder.`)];
   }
-  const verdicts = readAppPackage(appRoot).dependencies.flatMap((dependency) => judge(dependency, appRoot));
+  const { dependencies, devDependencies } = readAppPackage(appRoot);
+  const frameworks = devDependencies.filter(
+    (name) => BUILT_IN.includes(name) && !dependencies.includes(name),
+  );
+  const verdicts = [...dependencies, ...frameworks].flatMap((dependency) => judge(dependency, appRoot));
   if (verdicts.length > 0) return verdicts;
   const drivers = LIBRARIES.filter(({ kind }) => kind === 'driver').map(({ name }) => name);
   return [
@@ -29,7 +27,7 @@ export function checkDependencies(appRoot: string): Verdict[] {
 
 function judge(dependency: string, appRoot: string): Verdict[] {
   // An alias is installed under another name than its own.
-  const { name = dependency, version } = installedManifest(dependency, appRoot);
+  const { name = dependency, version } = findPackage(dependency, appRoot) ?? {};
   const library = LIBRARIES.find((candidate) => candidate.name === name);
   if (!library) {
     const advice = NOT_COVERED.get(name);
@@ -42,16 +40,4 @@ function judge(dependency: string, appRoot: string): Verdict[] {
   }
   const tested = majors.map((major) => `${major}.x`).join(' or ');
   return [warning(`${name} ${version} is untested. If its data is missing, use ${name} ${tested}.`)];
-}
-
-/** Read from the disk, since a package's `exports` may hide its package.json. */
-function installedManifest(name: string, appRoot: string): Manifest {
-  for (const folder of createRequire(join(appRoot, 'package.json')).resolve.paths(name) ?? []) {
-    try {
-      return JSON.parse(readFileSync(join(folder, name, 'package.json'), 'utf8'));
-    } catch {
-      // It may be further up.
-    }
-  }
-  return {};
 }

@@ -1,6 +1,9 @@
 const BY_HAND = 'Wrap its calls in instrument() to time them.';
 const instead = (driver: string): string => `Its queries are not recorded; those of ${driver} are.`;
 
+/** Frameworks that go into the build, and so are often only among an app's `devDependencies`. */
+export const BUILT_IN = ['nuxt', '@sveltejs/kit', 'astro'];
+
 const GROUPS: [advice: string, packages: string[]][] = [
   [`${instead('pg')} Use pg without pg.native.`, ['pg-native']],
   [`${instead('pg')} Connect with pg.`, ['@neondatabase/serverless', '@vercel/postgres']],
@@ -9,8 +12,8 @@ const GROUPS: [advice: string, packages: string[]][] = [
   [BY_HAND, ['mongodb', 'mongoose', 'mssql', 'tedious', 'oracledb', 'cassandra-driver', 'memcached']],
   ['Wrap each handler in job() to record it.', ['bull', 'agenda', 'pg-boss', 'graphile-worker']],
   [
-    'Its requests are counted under "unmatched". Name each route with setRoute().',
-    ['@hapi/hapi', 'hono', 'restify', 'h3', 'next'],
+    'Its requests are counted under "unmatched". List its templates in ACME_OTEL_ROUTES, or call setRoute().',
+    ['restify', 'h3', 'polka', 'elysia', '@react-router/serve', '@remix-run/serve', ...BUILT_IN],
   ],
   ['Routes are stored without its prefix. Give the router the prefix instead.', ['koa-mount']],
   [BY_HAND, ['@grpc/grpc-js']],

@@ -5,7 +5,7 @@ import type { Dialect } from '@acme/sql';
 export interface Library {
   /** Its name on npm, or `node:…`. */
   readonly name: string;
-  readonly kind: 'server' | 'driver' | 'orm' | 'cache' | 'http' | 'view' | 'job' | 'limiter';
+  readonly kind: 'server' | 'api' | 'driver' | 'orm' | 'cache' | 'http' | 'view' | 'job' | 'limiter';
   /** The major versions that the tests run against. */
   readonly majors: readonly number[];
   /**
@@ -14,6 +14,13 @@ export interface Library {
    * exports for others, and is there while nobody has seen them yet.
    */
   readonly files?: Readonly<Record<string, (exports: never, replace?: (exports: object) => void) => void>>;
+  /**
+   * The same for its ES modules, by path within the package. No hook sees these load, so we load them first,
+   * and only in an app that has the library among its dependencies.
+   */
+  readonly esModules?: Readonly<Record<string, (exports: never) => void>>;
+  /** The first major version whose `esModules` Node uses. */
+  readonly esModulesSince?: number;
   /** What goes wrong when one of its files has loaded before the monitor, if anything does. */
   readonly whenLoadedFirst?: string;
   /** For what needs no file patched: Node's own modules and diagnostics channels. Called once. */

@@ -12,6 +12,10 @@ export const ormsOverDrivers: readonly Library[] = [
     files: { 'tarn/dist/Pool.js': patchTarn, 'tarn/lib/Pool.js': patchTarn },
   },
   { name: 'kysely', kind: 'orm', majors: [0] },
+  { name: '@mikro-orm/core', kind: 'orm', majors: [6] },
+  { name: 'objection', kind: 'orm', majors: [4] },
+  { name: 'pg-promise', kind: 'orm', majors: [12] },
+  { name: 'slonik', kind: 'orm', majors: [47] },
   {
     name: 'sequelize',
     kind: 'orm',

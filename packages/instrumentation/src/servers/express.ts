@@ -4,7 +4,7 @@ import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { patchExpressRender } from '../views/express-render.ts';
 import { isError, type Next, type Position, type Route, Walk } from './express-walk.ts';
-import { type Marked, REQUEST } from './served-request.ts';
+import { ANY_PATH, type Marked, REQUEST } from './served-request.ts';
 
 const WALK = Symbol('acme-otel.walk');
 const MOUNT_PATH = Symbol('acme-otel.mount-path');
@@ -102,6 +102,7 @@ function patchRouter(router: Router): void {
         if (!served || request[WALK] || typeof done !== 'function')
           return original.call(this, request, response, done);
         request[WALK] = new Walk(served);
+        served.mountRoute ??= ANY_PATH;
         // An error that meets no further layer passes only here.
         return original.call(this, request, response, (signal) => {
           request[WALK] = undefined;

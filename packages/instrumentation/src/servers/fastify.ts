@@ -1,7 +1,7 @@
 import { contextManager } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { onChannel } from '../loading/on-channel.ts';
-import { type Marked, REQUEST } from './served-request.ts';
+import { ANY_PATH, type Marked, REQUEST } from './served-request.ts';
 
 interface Request {
   readonly raw: Marked;
@@ -22,7 +22,9 @@ interface Instance {
 function addHooks({ fastify: instance }: { fastify: Instance }): void {
   instance.addHook('onRequest', (request, _reply, done) => {
     const template = request.routeOptions?.url;
-    if (template) request.raw[REQUEST]?.setRoute(template);
+    const served = request.raw[REQUEST];
+    if (template) served?.setRoute(template);
+    else if (served) served.mountRoute ??= ANY_PATH;
     done();
   });
   instance.addHook('preValidation', (request, _reply, done) => {

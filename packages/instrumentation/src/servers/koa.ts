@@ -2,7 +2,7 @@
 // context, whose prototype is CommonJS for everybody.
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { type Marked, REQUEST } from './served-request.ts';
+import { ANY_PATH, type Marked, REQUEST } from './served-request.ts';
 
 const MATCHED_ROUTE = Symbol('acme-otel.matched-route');
 
@@ -21,6 +21,7 @@ interface Middleware {
 interface Application {
   prototype: {
     use(this: unknown, middleware: Middleware): unknown;
+    createContext(this: unknown, request: Marked | undefined, response: unknown): unknown;
     emit(this: unknown, event: unknown, ...args: [error?: unknown, context?: Context]): boolean;
   };
 }
@@ -64,6 +65,16 @@ function patchApplication({ prototype }: Application): void {
       function (middleware) {
         const isRouter = typeof middleware === 'function' && middleware.router !== undefined;
         return original.call(this, isRouter ? notingErrors(middleware) : middleware);
+      },
+  );
+  wrapMethod(
+    prototype,
+    'createContext',
+    (original) =>
+      function (request, response) {
+        const served = request?.[REQUEST];
+        if (served) served.mountRoute ??= ANY_PATH;
+        return original.call(this, request, response);
       },
   );
   wrapMethod(

@@ -5,16 +5,42 @@ import { contextManager, knownMethod, RequestSpan, scopeOf } from '@acme/core';
 import { type Context, defaultTextMapGetter, trace } from '@opentelemetry/api';
 import { shortLived } from '../short-lived.ts';
 import { hasPropagatedHeaders, propagator } from '../tracing/propagator.ts';
+import { isWildcard, listedRoute, takesEveryPath } from './route-templates.ts';
 import { startingContext } from './starting-context.ts';
 
-/** `*`, `/*splat`, `/{*splat}` and `(.*)`, as routers write a route that takes every path. */
-const CATCH_ALL = /^\/?(?:\*\w*|\{\/?\*\w+\}|\(\.\*\))$/;
+/** The route of a request that a framework answers outside its routes: from a cache, a guard or a folder. */
+export const ANY_PATH = '/*';
+
+/** What routers answer when they have no route for the path or the method. */
+const NO_ROUTE = new Set<unknown>([404, 405, 501]);
 
 export const REQUEST = Symbol('acme-otel.request');
 
 /** Node's request, or an HTTP/2 stream. One that no server has emitted, such as a mock, has no span. */
 export interface Marked {
   [REQUEST]?: ServedRequest;
+}
+
+class ServedSpan extends RequestSpan {
+  served: ServedRequest | undefined;
+
+  protected override empty(): void {
+    super.empty();
+    this.served = undefined;
+  }
+}
+
+/** The open request that the running code works for. */
+export function activeRequest(): ServedRequest | undefined {
+  const scope = scopeOf();
+  return scope instanceof ServedSpan ? scope.served : undefined;
+}
+
+let defaultMountRoute: ((path: string) => string) | undefined;
+
+/** For a framework that is the whole server, and shows us only the requests that reach a route. */
+export function mountByDefault(routeFor: (path: string) => string): void {
+  defaultMountRoute = routeFor;
 }
 
 /** The server span of one request, and the context that its handlers and events run in. */
@@ -25,6 +51,8 @@ export class ServedRequest {
   mountRoute: string | undefined;
   /** Its route has handed it on, so a 404 is not that route's answer. */
   isPassedOn = false;
+  /** Its template in the setting `routes`. */
+  readonly #listedRoute: string | undefined;
 
   constructor(
     rawMethod: unknown,
@@ -34,7 +62,13 @@ export class ServedRequest {
     socket: unknown,
   ) {
     const queryAt = target?.indexOf('?') ?? -1;
-    this.span = new RequestSpan(knownMethod(rawMethod), queryAt < 0 ? target : target?.slice(0, queryAt));
+    const path = queryAt < 0 ? target : target?.slice(0, queryAt);
+    const span = new ServedSpan(knownMethod(rawMethod), path);
+    span.served = this;
+    this.span = span;
+    this.mountRoute = defaultMountRoute?.(path ?? '');
+    this.#listedRoute = listedRoute(path);
+    if (this.#listedRoute) span.setRoute(this.#listedRoute);
     this.span.scheme = secure ? 'https' : 'http';
     this.span.givenId = headers['x-request-id'];
     const base = startingContext(socket);
@@ -47,8 +81,13 @@ export class ServedRequest {
 
   setRoute(template: string): void {
     this.isPassedOn = false;
-    this.span.setRoute(template);
+    this.span.setRoute(this.#listedRoute && isWildcard(template) ? this.#listedRoute : template);
     considerProbe(this.span);
+  }
+
+  /** The route that has it now, or else the place of the middleware that has it. */
+  get currentRoute(): string | undefined {
+    return (this.isPassedOn ? this.#listedRoute : this.span.route) ?? this.mountRoute;
   }
 
   /** True after a middleware has gone on from a callback that belongs to another request, or to none. */
@@ -69,11 +108,14 @@ export class ServedRequest {
   }
 
   #settleRoute(status: number | undefined): void {
-    const route = this.span.route;
-    if (status !== 404) {
-      if (!route && this.mountRoute) this.span.setRoute(this.mountRoute);
-    } else if (route && (this.isPassedOn || CATCH_ALL.test(route))) {
-      this.span.setRoute('');
+    const { span, mountRoute } = this;
+    if (status === 404) {
+      if (span.route && this.isPassedOn) span.setRoute(this.#listedRoute ?? '');
+      if (span.route && takesEveryPath(span.route)) span.setRoute('');
+    } else if (!span.route && mountRoute) {
+      // A URIError is the router's, which could not read the path.
+      const isRefused = mountRoute === ANY_PATH && (NO_ROUTE.has(status) || span.error instanceof URIError);
+      if (!isRefused) span.setRoute(mountRoute);
     }
   }
 
