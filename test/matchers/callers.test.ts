@@ -24,6 +24,17 @@ test('one query from two callers is no repeat', async () => {
   for (const mark of ['first', 'second']) expect(message).toContain(`1× ${site('find')} < ${site(mark)}`);
 });
 
+test('two turns of a loop of callbacks are a repeat', async () => {
+  await expect(
+    () =>
+      new Promise((done) => {
+        const next = (id: number) =>
+          id > 2 ? done(id) : pool.query('SELECT $1::int', [id], () => next(id + 1));
+        next(1);
+      }),
+  ).toRepeatQueries();
+});
+
 test('a captured query has its callers', async () => {
   const { queries } = await captureQueries(inLoop);
   expect(queries.map(({ callSite, callers }) => [callSite, callers[0]])).toEqual(
