@@ -14,8 +14,9 @@ async function loadedWith(env: Record<string, string>): Promise<string> {
   return files.flatMap((file) => readFileSync(file, 'utf8').match(/^\/\/#region .*/gm) ?? file).join('\n');
 }
 
+// The standard variables are settings, which every start checks.
 const NEVER =
-  /packages\/(?:cli|dashboard|insights|testing)\/|\/read\/reader|\/logs\/|\/otlp\/|node_modules\/(?!@opentelemetry\/api\/)/;
+  /packages\/(?:cli|dashboard|insights|testing)\/|\/read\/reader|\/logs\/|\/otlp\/(?!standard-variables)|node_modules\/(?!@opentelemetry\/api\/)/;
 
 test.each([
   [
