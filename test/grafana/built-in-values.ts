@@ -9,6 +9,7 @@ import {
   type ViewQuery,
 } from '@acme/insights';
 import { joinCallers, type StoreReader } from '@acme/schema';
+import { groupProblems } from '../../packages/insights/src/problems.ts';
 
 type Values = Record<string, unknown>;
 /** By a Grafana panel's title: its rows, or the value of each series over the whole range. */
@@ -26,18 +27,16 @@ function queryRow(row: QueryRow): Values {
   return { ...statement(row), ...timing(row) };
 }
 
-function findingRow(row: FindingRow): Values {
-  const { kind, count, maxRepeats, totalMs, requestId } = row;
-  return {
-    about: row.sql || row.subject,
-    location: row.location,
-    line: row.loop || row.callSite || null,
-    kind,
-    seen: count,
-    repeats: maxRepeats,
-    total: totalMs,
-    request_id: requestId || null,
-  };
+function findingRows(all: FindingRow[]): Values[] {
+  return groupProblems(all).map(({ findings, totalMs }) => {
+    const [{ kind, sql, subject, location, loop, callSite }] = findings;
+    return {
+      ...{ kind, location, about: sql || subject, line: loop || callSite || null, total: totalMs },
+      seen: Math.max(...findings.map(({ count }) => count)),
+      repeats: Math.max(...findings.map(({ maxRepeats }) => maxRepeats)),
+      request_id: findings.find(({ requestId }) => requestId)?.requestId ?? null,
+    };
+  });
 }
 
 function operationRow(row: OperationRow): Values {
@@ -91,7 +90,7 @@ export const BUILT_IN: Record<string, (reader: StoreReader, query: ViewQuery) =>
     const { queries } = await VIEW_LOADERS.queries(reader, query);
     return {
       ...traffic(view),
-      'Top findings': view.findings.slice(0, 5).map(findingRow),
+      'Top findings': findingRows(view.findings).slice(0, 5),
       'Slowest queries': queries
         .toSorted((a, b) => Number(b.meanMs) - Number(a.meanMs))
         .slice(0, 10)
@@ -113,7 +112,7 @@ export const BUILT_IN: Record<string, (reader: StoreReader, query: ViewQuery) =>
     const view = await VIEW_LOADERS.route(reader, query);
     return {
       ...traffic(view),
-      Findings: view.findings.map(findingRow),
+      Findings: findingRows(view.findings),
       Queries: view.queries.map((row) => ({
         ...queryRow(row),
         per_request: row.callsPerRequest,
@@ -153,7 +152,7 @@ export const BUILT_IN: Record<string, (reader: StoreReader, query: ViewQuery) =>
     ]);
     return {
       ...Object.fromEntries(totals),
-      Findings: findings.map(findingRow),
+      Findings: findingRows(findings),
     };
   },
 

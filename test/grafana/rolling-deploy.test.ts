@@ -2,7 +2,7 @@ import { FINDING_KINDS, fixOf } from '@acme/findings';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type Influx, startInflux } from '../support/influx.ts';
 import { about } from './about.ts';
-import { expectSoundPanels, expectToBeDrawn } from './checks.ts';
+import { expectBuiltInNumbers, expectSoundPanels, expectToBeDrawn } from './checks.ts';
 import { Grafana } from './grafana.ts';
 import { Page, type State } from './page.ts';
 import { store } from './points.ts';
@@ -107,6 +107,10 @@ describe('points of both formats, and two versions at once', () => {
     ]);
   });
 
+  test.each(['overview', 'findings'])('the built-in %s shows the same numbers', (view) =>
+    expectBuiltInNumbers(open(view)),
+  );
+
   test('an operation is one row, with its call site', async () => {
     const row = { calls: 10, call_site: 'src/search.ts:4' };
     expect(await open('route').rows('Operations')).toMatchObject([row]);
@@ -183,7 +187,9 @@ describe("a finding's page", () => {
     const page = await openFinding(2);
     const loops = await page.rows('Loops under the same line');
     expect(loops).toHaveLength(LOOPS);
-    expect(loops).toContainEqual(expect.objectContaining({ about: longSql('table_0'), seen: 2, total: 15 }));
+    expect(loops).toContainEqual(
+      expect.objectContaining({ about: longSql('table_0'), under: LOOP_LINE, seen: 2, total: 15 }),
+    );
     await expectToBeDrawn(page, 'big-loops');
     const other = await page.click('Loops under the same line', 1, 'Query or call');
     expect(await other.rows('Query or call')).toEqual([{ about: longSql('table_19') }]);
@@ -242,6 +248,14 @@ describe("a finding's page", () => {
 });
 
 describe("a big app's data", () => {
+  test("a list does not pass off a subquery's table as the query's", async () => {
+    const sql = `SELECT id, (SELECT count(*) FROM orders WHERE book_id = books.id) AS sold FROM books ${'JOIN b '.repeat(9)}`;
+    const tags = { service: 'nested', location: OLD, kind: 'slow_query', fingerprint: 'f' };
+    await store(influx, [newer('findings', tags, { count: 1, sum_ms: 1, sql })]);
+    const rows = await open('findings', { service: ['nested'] }).texts('Findings');
+    expect(rows).toMatchObject([{ 'Query or call': `${sql.slice(0, 80)}…` }]);
+  });
+
   test('a list shows what matters of long SQL and a deep path', async () => {
     expect((await open('findings').texts('Findings'))[0]).toMatchObject({
       'Query or call': 'select … from "public"."authors" … where "t1"."owner_id" = ? order by "t1"."ord" …',

@@ -173,6 +173,7 @@ const loops = table({
         sql: read('sql'),
         call_site: read('call_site'),
         loop: read('code.loop'),
+        under: read('code.loop'),
         seen: read('count'),
         repeats: read('max_repeats'),
         total: read('sum_ms'),
@@ -187,12 +188,14 @@ const loops = table({
       findingLink({ kind: 'kind', fingerprint: 'fingerprint', loop: 'loop' }),
     ),
     column.CALL_SITE,
+    column.callSite('under', 'All run under'),
     SEEN,
     REPEATS,
     COST,
     ...[...BY_FINDING, 'loop'].map((name) => column.hidden(column.text(name, `Its ${name}`))),
   ],
   orderBy: COST,
+  height: 11,
 });
 
 const everywhere = statementsTable({

@@ -108,13 +108,9 @@ export function hidden(base: Column): Column {
   return extend(whenMissing(base, ''), { id: 'custom.hideFrom.viz', value: true });
 }
 
-export function wrapped(base: Column): Column {
-  return extend(base, { id: 'custom.wrapText', value: true });
-}
-
 /** Wrapped, with a button that shows all of it for copying. */
 export function longText(base: Column): Column {
-  return copyable(wrapped(base));
+  return copyable(extend(base, { id: 'custom.wrapText', value: true }));
 }
 
 /** All of it, in a row as high as it needs. The type `json-view` keeps indents. */

@@ -33,8 +33,10 @@ export const SHORT_PATH = [
  * about the query, and a cell that is too small for its text can show the middle of it.
  */
 export function shortSql(length: number): Mapping[] {
-  const select = `^(?=.{${length}})(select) .*? (from`;
-  const condition = `${select} \\S+).*? (where`;
+  // Past the start of a subquery, a FROM or a WHERE may be that one's.
+  const skipped = '(?:(?!\\(select ).)*?';
+  const select = `^(?=.{${length}})(select) ${skipped} (from`;
+  const condition = `${select} [^ (]+)${skipped} (where`;
   const shortenings = [
     [`${condition} .{${length - 50}}).+`, '$1 … $2 … $3…'],
     [`${condition} .*)`, '$1 … $2 … $3'],

@@ -13,11 +13,9 @@ const COLORS: Record<KnownKind['color'], string> = {
 export const KINDS = FINDING_KINDS.map((kind) => ({ ...kind, color: COLORS[kind.color] }));
 
 export function kindColumn(name: string): column.Column {
+  const widthPx = 16 + 7 * Math.max(...KINDS.map(({ title }) => title.length));
   const labels = KINDS.map(({ kind, title, color }) => [kind, { text: title, color }]);
-  return column.labelled(
-    column.wrapped(column.text(name, 'Kind', { widthPx: 100 })),
-    Object.fromEntries(labels),
-  );
+  return column.labelled(column.text(name, 'Kind', { widthPx }), Object.fromEntries(labels));
 }
 
 /** A plan can come in a point of its own, which is no occurrence. */

@@ -54,8 +54,6 @@ export interface Visit {
 
 /** What the page offers. It keeps the last visit's dashboard open. */
 export interface Driver {
-  /** Takes each dashboard's JSON, by its view. */
-  provision(dashboards: Record<string, string>): void;
   visit(visit: Visit): Promise<void>;
   /** As the refresh button does. */
   refresh(): Promise<void>;
@@ -71,7 +69,5 @@ export interface Driver {
 declare global {
   interface Window {
     driver: Driver;
-    /** Stands in for Grafana's `/api/ds/query`, and gives its JSON. */
-    askServer(requestJson: string): Promise<string>;
   }
 }

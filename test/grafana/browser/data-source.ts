@@ -36,7 +36,8 @@ class InfluxSource extends DataSourceApi {
   override interval = '1m';
 
   async query(request: Request): Promise<DataQueryResponse> {
-    const data = JSON.parse(await window.askServer(JSON.stringify(toServerRequest(request))));
+    const body = JSON.stringify(toServerRequest(request));
+    const data = await (await fetch('/api/ds/query', { method: 'POST', body })).json();
     return toDataQueryResponse({ data }, request.targets);
   }
 

@@ -22,17 +22,13 @@ provideDataSource();
 
 const root = createRoot(document.body.appendChild(document.createElement('main')));
 const fonts = [...document.fonts];
-let provisioned: Record<string, string> = {};
 let open: OpenDashboard;
 
 window.driver = {
-  provision(dashboards) {
-    provisioned = dashboards;
-  },
   async visit(visit) {
     flushSync(() => root.render(null));
     open?.close();
-    open = new OpenDashboard(String(provisioned[visit.view]), visit);
+    open = new OpenDashboard(await (await fetch(`/dashboards/${visit.view}.json`)).text(), visit);
     await open.variablesLoaded();
   },
   async refresh() {
