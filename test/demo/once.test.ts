@@ -74,7 +74,14 @@ describe.each([
     );
   });
 
-  test('records the job, with its call to the supplier and its custom event', async () => {
+  test("finds the job's repeated call and its idle transaction", () => {
+    const at = (kind: string, code: string) =>
+      expect.objectContaining({ kind, location: 'restock', callSite: siteOf('src/purchase.ts', code) });
+    expect(report.findings).toContainEqual(at('repeated_call', '/prices/'));
+    expect(report.findings).toContainEqual(at('long_transaction', 'BEGIN'));
+  });
+
+  test('records the job, with its calls to the supplier and its custom event', async () => {
     expect(report.jobs).toMatchObject([{ location: 'restock', queue: 'inventory', errors: 0 }]);
     const operations = await reader.rollups({
       measurement: 'operations',
@@ -85,7 +92,7 @@ describe.each([
     });
     const runs = report.jobs[0].count;
     const counts = operations.map(({ tags, fields }) => [tags.kind, fields.count]);
-    expect(Object.fromEntries(counts)).toEqual({ http: runs, custom: runs });
+    expect(Object.fromEntries(counts)).toEqual({ http: runs * 7, custom: runs });
   });
 });
 

@@ -18,7 +18,7 @@ interface DelayBase {
 /** It has no cause when nobody else held the connections, as while one is being opened. */
 export interface PoolWait extends DelayBase {
   readonly kind: 'pool';
-  /** The part in which the event loop was blocked, so that no connection could come back. */
+  /** The part in which the event loop was too busy, so that no connection could come back. */
   readonly stalledMs: number;
 }
 
@@ -34,13 +34,22 @@ export interface LoopBlock extends DelayBase {
   readonly kind: 'block';
   /** Without the synchronous queries in it. */
   readonly blockedMs: number;
+  /** The part of that in which the thread was waiting for a core. */
+  readonly starvedMs: number;
+  /** An earlier request or job of its location has blocked too. */
+  readonly hasBlockedBefore: boolean;
   /** Where the work lies from the line of its cause, which is that of the nearest query or call. */
   readonly side: 'before' | 'after' | undefined;
 }
 
+export type Holder = NonNullable<PoolWait['cause']> & {
+  /** Its longest hold, within the wait. */
+  readonly heldMs: number;
+};
+
 /** A pool's record of who held its connections. It is asked only about a wait that may be a finding. */
 export interface Holders {
-  holderDuring(waiter: Scope, fromMs: number, toMs: number): PoolWait['cause'];
+  holderDuring(waiter: Scope, fromMs: number, toMs: number): Holder | undefined;
 }
 
 export interface PoolWaitRecorder {

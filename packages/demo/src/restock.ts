@@ -1,17 +1,18 @@
 import { instrument, job } from '@acme/otel-register/api';
 import { pool } from './db.ts';
+import { purchase } from './purchase.ts';
 
-const INTERVAL_MS = 5_000;
+const INTERVAL_MS = 20_000;
 
 async function restock(supplierUrl: string): Promise<void> {
   const { rows } = await pool.query<{ id: number }>('SELECT id FROM books ORDER BY stock LIMIT 5');
   const response = await fetch(`${supplierUrl}/catalog`);
   const catalog: number[] = await response.json();
   const ids = instrument('restock.plan', () => rows.map(({ id }) => id).filter((id) => catalog.includes(id)));
-  await pool.query('UPDATE books SET stock = stock + 10 WHERE id = ANY($1)', [ids]);
+  await purchase(supplierUrl, ids);
 }
 
-/** Restocks now and every few seconds. The returned function stops that, and waits for a run under way. */
+/** Restocks now and every 20 seconds. The returned function stops that, and waits for a run under way. */
 export function startRestocking(supplierUrl: string): () => Promise<void> {
   const run = (): Promise<void> =>
     job('restock', () => restock(supplierUrl), { queue: 'inventory' }).catch((error: unknown) =>

@@ -118,7 +118,7 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
     open.watchers.noteWait(endMs);
     const isLong = endMs - startMs >= this.#shortestPoolWaitMs;
     const cause = isLong ? holders?.holderDuring(scope, startMs, endMs) : undefined;
-    const stalledMs = cause ? this.#loop.blockedMs(startMs, endMs) : 0;
+    const stalledMs = cause ? this.#loop.stalledInWait(startMs, endMs, cause.heldMs) : 0;
     this.#hold(open, { kind: 'pool', scope, startMs, endMs, cause, stalledMs });
   }
 
@@ -140,7 +140,7 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
     return this.#table.takePending();
   }
 
-  /** Since the last call, over the turns of the event loop in which a request, job or query was open. */
+  /** The turns of the event loop since the last call, from the first span on. */
   takeLoopDelays(): LoopDelays {
     return this.#loop.takeDelays();
   }

@@ -15,6 +15,7 @@ const env = {
   OTEL_SERVICE_NAME: process.env.OTEL_SERVICE_NAME || 'bookshop',
   // Short windows give the charts a shape within seconds.
   ACME_OTEL_INTERVAL_MS: process.env.ACME_OTEL_INTERVAL_MS || '1000',
+  ACME_OTEL_EXPLAIN: process.env.ACME_OTEL_EXPLAIN || '1',
   // The shop runs in its own folder, and must share the store with commands that run in this one.
   ACME_OTEL_DIR: resolve(process.env.ACME_OTEL_DIR || '.acme-otel'),
 };

@@ -18,7 +18,8 @@ const SEED = `
   INSERT INTO books (author_id, title, price_cents, stock)
     SELECT n % 41 + 1, 'Book ' || n, 500 + n * 37 % 2500, 20 + n % 30 FROM generate_series(1, ${BOOK_COUNT}) n;
   INSERT INTO orders (book_id, quantity)
-    SELECT n * n % ${BOOK_COUNT} + 1, n % 3 + 1 FROM generate_series(1, 20000) n;`;
+    SELECT ceil(${BOOK_COUNT} * sqrt(n / 20000.0)), n % 3 + 1 FROM generate_series(1, 20000) n;
+  ANALYZE authors, books, orders, reviews;`;
 
 export interface Database {
   /** What the bookshop needs to connect. */

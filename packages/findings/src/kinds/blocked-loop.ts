@@ -17,7 +17,9 @@ export const blockedLoop = {
   },
   ofDelay(delay, { location, threshold }) {
     if (delay.kind !== 'block' || !delay.cause || delay.blockedMs < threshold) return undefined;
-    const { scope, cause, endMs, blockedMs, side } = delay;
+    const { scope, cause, endMs, blockedMs, starvedMs, hasBlockedBefore, side } = delay;
+    // A busy machine stretches any code, and cold code most. That is the code's fault only if it recurs.
+    if (blockedMs - starvedMs < (hasBlockedBefore ? threshold / 4 : threshold)) return undefined;
     return {
       kind: 'blocked_loop',
       location,

@@ -94,5 +94,5 @@ export class Loop {
 }
 
 function ownTimeOf(step: Step): [startMs: number, endMs: number] {
-  return [step.endMs - step.durationMs, step.endMs - (step.kind === 'sql' ? step.stalledMs : 0)];
+  return [step.endMs - step.durationMs, step.endMs];
 }

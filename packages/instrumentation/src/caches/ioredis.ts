@@ -1,8 +1,8 @@
 import type { AnyFunction } from '@acme/call-sites';
 import { activeContext, warnOfBug } from '@acme/core';
 import type { Context } from '@opentelemetry/api';
-import { removeFrame } from '../drivers/remove-frame.ts';
 import type { Library } from '../loading/library.ts';
+import { removeFrame } from '../loading/remove-frame.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { shortLived } from '../short-lived.ts';
 import { startExecution } from './redis-execution.ts';

@@ -1,8 +1,8 @@
 import type { Driver } from '../loading/library.ts';
 import { patchLate } from '../loading/patch.ts';
 import { onPrototypeOfResult } from '../loading/prototype-of-result.ts';
+import { removeFrame } from '../loading/remove-frame.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
-import { removeFrame } from './remove-frame.ts';
 import { connections, patchDatabase, patchStatements, runnerFor, type Statement } from './sqlite-methods.ts';
 import { type Method, property } from './untyped.ts';
 

@@ -1,12 +1,13 @@
 import { activeContext, bindContext, type QuerySpan, withContext } from '@acme/core';
 import type { Context } from '@opentelemetry/api';
 import type { Driver } from '../loading/library.ts';
+import { removeFrame } from '../loading/remove-frame.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { poolConnect, poolQuery, takePoolQuery } from '../pools/handover.ts';
+import { noteQueryOn } from '../pools/ledger.ts';
 import { poolRelease } from '../pools/take-and-release.ts';
 import { shortLived } from '../short-lived.ts';
 import { askQuery } from './ask-query.ts';
-import { removeFrame } from './remove-frame.ts';
 import {
   addressIn,
   callMethod,
@@ -70,6 +71,7 @@ function followStatement(command: Command, span: QuerySpan, context: Context): v
   // A command can wait in the connection's queue, behind the handshake or other queries.
   command.start = shortLived(function (this: unknown, ...args) {
     if (isObject(args[1])) span.connection = args[1];
+    if (span.connection) noteQueryOn(span.connection, span.origin);
     // `??` stands for a table or column, which tells one statement from another.
     if (command.sql && span.text.includes('??')) span.setText(command.sql);
     // A statement has been prepared by now.

@@ -4,8 +4,10 @@ import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
 import { activeContext, bindContext, isObserved, LeanSpan, type QuerySpan, setBinding } from '@acme/core';
 import type { Driver } from '../loading/library.ts';
+import { removeFrame } from '../loading/remove-frame.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { poolConnect, poolQuery, takePoolQuery } from '../pools/handover.ts';
+import { noteQueryOn } from '../pools/ledger.ts';
 import { poolRelease } from '../pools/take-and-release.ts';
 import { shortLived } from '../short-lived.ts';
 import { leanTracerProvider } from '../tracing/lean-tracer.ts';
@@ -13,7 +15,6 @@ import { askQuery } from './ask-query.ts';
 import { callWatchingPromise } from './own-promise.ts';
 import { noteAnswer, startWhenSent } from './pg-queue.ts';
 import { followSubmittable, isSubmittable, submittedText } from './pg-submittable.ts';
-import { removeFrame } from './remove-frame.ts';
 import { addressIn, isFunction, isObject, type Method, property, textIn, valuesIn } from './untyped.ts';
 
 interface Client {
@@ -121,6 +122,7 @@ function patchClient(client: Client): void {
         }
         const span = pooled?.span ?? askQuery(pg, text, valuesIn(args), query);
         if (isObject(this)) span.connection = this;
+        if (span.connection && !pooled) noteQueryOn(span.connection, span.origin);
         // The instrumentation never ends the span of a cursor or stream.
         if (isSubmittable(config)) {
           followSubmittable(config, span);

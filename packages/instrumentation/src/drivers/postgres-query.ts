@@ -6,8 +6,10 @@ import { isFunction, isObject, type Method, property, textIn } from './untyped.t
 /** By handler, so that a client lives as long as its pool. */
 const clients = new WeakMap<object, object>();
 
-/** A connection's first query came through its pool's handler. */
+/** By connection: the pool's options in version 4, and in version 3 the handler of the app's first query. */
 const pools = new WeakMap<object, object>();
+
+const inTransaction = new WeakSet<object>();
 
 export const poolOf = (connection: object): object | undefined => pools.get(connection);
 
@@ -41,7 +43,6 @@ export class PostgresQuery {
   reject: Method | undefined;
 
   #askedMs = 0;
-  #isFromPool = false;
 
   constructor(private readonly span: QuerySpan) {}
 
@@ -59,10 +60,13 @@ export class PostgresQuery {
     const connection = property(query, 'state');
     const handler = property(query, 'handler');
     if (isObject(connection) && isFunction(handler)) {
-      if (!pools.has(connection)) pools.set(connection, handler);
-      this.#isFromPool = pools.get(connection) === handler;
-      if (this.#isFromPool)
-        ledgerOf(handler).grant(connection, scopeOf(span.context), span.origin, this.#askedMs);
+      // The driver's own look at the catalog comes first, and goes round the pool.
+      const isDrivers = span.statement.housekeeping && !span.statement.transaction;
+      if (!isDrivers && !pools.has(connection))
+        pools.set(connection, Object(Reflect.get(handler, 'options') ?? handler));
+      const pool = pools.get(connection);
+      if (pool && (!inTransaction.has(connection) || span.statement.transaction === 'begin'))
+        ledgerOf(pool).grant(connection, scopeOf(span.context), span.origin, this.#askedMs);
     }
     span.begin();
   }
@@ -86,11 +90,11 @@ export class PostgresQuery {
     const { ended, startMs, statement } = this.span;
     const { transaction } = statement;
     const connection = property(query, 'state');
-    const pool = isObject(connection) ? pools.get(connection) : undefined;
-    const isLast = this.#isFromPool
-      ? !(succeeded && transaction === 'begin')
-      : transaction === 'commit' || transaction === 'rollback';
-    if (pool && isLast && startMs && !ended) ledgerOf(pool).release(connection);
+    if (!isObject(connection) || !startMs || ended) return;
+    if (transaction === 'begin' && succeeded) inTransaction.add(connection);
+    else if (transaction === 'commit' || transaction === 'rollback') inTransaction.delete(connection);
+    const pool = pools.get(connection);
+    if (pool && !inTransaction.has(connection)) ledgerOf(pool).release(connection);
   }
 
   /** Wraps the function that takes a cursor's rows, which the connection's socket calls. */

@@ -1,9 +1,9 @@
 // better-sqlite3 and `node:sqlite` have the same synchronous methods.
 import type { ConnectionReader, QuerySpan } from '@acme/core';
 import type { Driver } from '../loading/library.ts';
+import { removeFrame } from '../loading/remove-frame.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { askQuery } from './ask-query.ts';
-import { removeFrame } from './remove-frame.ts';
 import { callMethod, isFunction, isObject, type Method, property } from './untyped.ts';
 
 export interface Statement {

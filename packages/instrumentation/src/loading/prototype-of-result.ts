@@ -1,3 +1,4 @@
+import { removeFrame } from './remove-frame.ts';
 import { wrapMethod } from './wrap-method.ts';
 
 type Method = (this: unknown, ...args: unknown[]) => unknown;
@@ -14,8 +15,13 @@ export function onPrototypeOfResult<Name extends string, Prototype>(
     target,
     name,
     (original) =>
-      function (this: unknown, ...args) {
-        const result = original.apply(this, args);
+      function wrapper(this: unknown, ...args) {
+        let result: unknown;
+        try {
+          result = original.apply(this, args);
+        } catch (error) {
+          throw removeFrame(error, wrapper);
+        }
         const prototype = typeof result === 'object' && result !== null && Object.getPrototypeOf(result);
         if (prototype && !seen.has(prototype)) {
           seen.add(prototype);

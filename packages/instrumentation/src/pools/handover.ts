@@ -1,7 +1,7 @@
 // A pool calls a waiting caller back from whoever releases a connection: in that one's context, and on
 // that one's stack. These wrappers carry the caller across the wait.
 
-import { currentCaller, runAsCaller } from '@acme/call-sites';
+import { currentCaller, originHere, runAsCaller } from '@acme/call-sites';
 import { nowMs, type QuerySpan, scopeOf } from '@acme/core';
 import { askQuery } from '../drivers/ask-query.ts';
 import { callWatchingPromise } from '../drivers/own-promise.ts';
@@ -59,7 +59,7 @@ export function poolConnect(original: Method): Method {
     // mysql2 asks again for a waiter whose connection was destroyed.
     if (!isObject(pool) || property(pool, 'ending') || (isFunction(callback) && WAITING in callback))
       return original.apply(this, args);
-    const grant = query ? undefined : askPool(pool, connect);
+    const grant = query ? undefined : askPool(pool, originHere('connection', connect));
     if (!isFunction(callback))
       return callWatchingPromise(pool, 'Promise', original, args, (_error, connection) =>
         grant?.(connection),

@@ -1,4 +1,4 @@
-import { nowMs, type Origin, type PoolWait, recordPoolWait, type Scope, UNKNOWN_ORIGIN } from '@acme/core';
+import { type Holder, nowMs, type Origin, recordPoolWait, type Scope, UNKNOWN_ORIGIN } from '@acme/core';
 
 /** A free connection comes sooner than this. */
 const SHORTEST_WAIT_MS = 1;
@@ -9,15 +9,24 @@ const MOST_REMEMBERED = 512;
 interface Hold {
   scope: Scope | undefined;
   origin: Origin;
+  /** Stands in where an ORM took the connection, with none of the app's code on the stack. */
+  firstQuery: Origin;
   sinceMs: number;
   /** Infinite while it lasts. */
   untilMs: number;
 }
 
+/** One for each connection, used again for each of its holders. */
+const holds = new WeakMap<object, Hold>();
+
+/** Call it for a query that the app, or its ORM, sends to a connection itself. */
+export function noteQueryOn(connection: object, origin: Origin): void {
+  const hold = holds.get(connection);
+  if (hold?.firstQuery === UNKNOWN_ORIGIN) hold.firstQuery = origin;
+}
+
 /** Who holds the connections of one pool, so that a wait can be blamed on them. */
 export class PoolLedger {
-  /** One for each connection, used again for each of its holders. */
-  readonly #holds = new WeakMap<object, Hold>();
   readonly #held: Hold[] = [];
   readonly #ended: Hold[] = [];
   #lastWaitMs = 0;
@@ -25,7 +34,7 @@ export class PoolLedger {
   /** Ends a wait. There is no connection when the pool has failed or timed out. */
   grant(connection: object | undefined, scope: Scope | undefined, origin: Origin, askedMs: number): void {
     const atMs = nowMs();
-    let hold = connection && this.#holds.get(connection);
+    let hold = connection && holds.get(connection);
     if (hold) this.#end(hold);
     this.#lastWaitMs = atMs - askedMs;
     if (scope && this.#lastWaitMs >= SHORTEST_WAIT_MS) {
@@ -35,23 +44,24 @@ export class PoolLedger {
     }
     if (!connection) return;
     if (!hold) {
-      hold = { scope, origin, sinceMs: atMs, untilMs: atMs };
-      this.#holds.set(connection, hold);
+      hold = { scope, origin, firstQuery: UNKNOWN_ORIGIN, sinceMs: atMs, untilMs: atMs };
+      holds.set(connection, hold);
     }
     hold.scope = scope;
     hold.origin = origin;
+    hold.firstQuery = UNKNOWN_ORIGIN;
     hold.sinceMs = atMs;
     hold.untilMs = Number.POSITIVE_INFINITY;
     this.#held.push(hold);
   }
 
   release(connection: unknown): void {
-    const hold = typeof connection === 'object' && connection !== null && this.#holds.get(connection);
+    const hold = typeof connection === 'object' && connection !== null && holds.get(connection);
     if (hold) this.#end(hold);
   }
 
   /** The location that held the most during a wait, at its longest hold. Nothing if the waiter itself did. */
-  holderDuring(waiter: Scope, fromMs: number, toMs: number): PoolWait['cause'] {
+  holderDuring(waiter: Scope, fromMs: number, toMs: number): Holder | undefined {
     const byLocation = new Map<string | undefined, { hold: Hold; longestMs: number; totalMs: number }>();
     let ownMs = 0;
     let othersMs = 0;
@@ -70,7 +80,9 @@ export class PoolLedger {
     }
     if (othersMs <= ownMs || othersMs < (toMs - fromMs) / 2) return undefined;
     const [most] = [...byLocation.values()].sort((a, b) => b.totalMs - a.totalMs);
-    return most && { scope: most.hold.scope, origin: most.hold.origin };
+    if (!most) return undefined;
+    const { scope, origin, firstQuery } = most.hold;
+    return { scope, origin: origin.callSite ? origin : firstQuery, heldMs: most.longestMs };
   }
 
   #end(hold: Hold): void {
@@ -83,7 +95,6 @@ export class PoolLedger {
     if (isNotable && this.#ended.push({ ...hold }) > MOST_REMEMBERED)
       this.#ended.splice(0, MOST_REMEMBERED / 4);
     hold.scope = undefined;
-    hold.origin = UNKNOWN_ORIGIN;
   }
 }
 

@@ -14,7 +14,7 @@ export function patchSequelizePool({ Pool: { prototype } }: { Pool: { prototype:
     'acquire',
     (original) =>
       function acquire() {
-        const grant = askPool(this, acquire);
+        const grant = askPool(this);
         return whenGranted(original.call(this), grant);
       },
   );

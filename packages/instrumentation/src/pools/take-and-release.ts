@@ -1,12 +1,10 @@
-import { type AnyFunction, originHere } from '@acme/call-sites';
-import { nowMs, scopeOf } from '@acme/core';
+import { nowMs, scopeOf, UNKNOWN_ORIGIN } from '@acme/core';
 import { isObject, type Method } from '../drivers/untyped.ts';
 import { ledgerOf } from './ledger.ts';
 
 /** Call it as the app asks a pool for a connection, and what it returns with the connection, if one comes. */
-export function askPool(pool: unknown, wrapper: AnyFunction): (connection?: unknown) => void {
+export function askPool(pool: unknown, origin = UNKNOWN_ORIGIN): (connection?: unknown) => void {
   const scope = scopeOf();
-  const origin = originHere('connection', wrapper);
   const askedMs = nowMs();
   return (connection) => {
     if (isObject(pool))

@@ -14,7 +14,7 @@ export function patchTarn({ Pool: { prototype } }: { Pool: { prototype: Pool } }
     'acquire',
     (original) =>
       function acquire() {
-        const grant = askPool(this, acquire);
+        const grant = askPool(this);
         const pending = original.call(this);
         pending.promise = whenGranted(pending.promise, grant);
         return pending;

@@ -1,4 +1,5 @@
 import {
+  LIMITS,
   type LoopBlock,
   nowMs,
   type Origin,
@@ -10,6 +11,7 @@ import {
   warnOfBug,
 } from '@acme/core';
 import { CallbackWatch } from './callback-watch.ts';
+import { Starvation } from './starvation.ts';
 import { idleMs, type LoopDelays, SHORTEST_SLEEP_MS, Turns } from './turns.ts';
 
 /** A query that is quicker than this is near no threshold. */
@@ -27,8 +29,10 @@ export class LoopWatcher {
     () => this.#guarded(() => this.#enter(nowMs(), scopeOf(), UNKNOWN_ORIGIN)),
     () => this.#guarded(() => this.#see(nowMs(), this.#entered, UNKNOWN_ORIGIN)),
   );
+  readonly #starvation = new Starvation();
+  /** By location, the start of the first request or job that blocked. */
+  readonly #firstBlockers = new Map<string, number>();
   #openScopes = 0;
-  #openQueries = 0;
   #lastMs = 0;
   #idleAtLastMs = 0;
   /** Whom the running callback was for. */
@@ -50,6 +54,7 @@ export class LoopWatcher {
   ) {}
 
   onScopeStart(scope: Scope): void {
+    this.#starvation.refresh(scope.startMs);
     this.#watch(scope.startMs);
     this.#enter(scope.startMs, scope, UNKNOWN_ORIGIN);
     this.#openScopes++;
@@ -63,18 +68,13 @@ export class LoopWatcher {
   }
 
   onStepStart(step: Step): void {
-    if (step.kind === 'sql' && !step.isSynchronous) {
-      this.#openQueries++;
-      this.#watch(step.startMs);
-    }
     if (this.#openScopes > 0) this.#see(step.startMs, step.scope, step.origin);
+    else this.#turns.watch(step.startMs);
   }
 
   onStepEnd(step: Step): void {
-    if (step.kind === 'sql' && !step.isSynchronous) {
-      this.#openQueries--;
-      if (step.durationMs >= SHORTEST_CHECKED_MS) step.stalledMs = this.#stalledMs(step);
-    }
+    if (step.kind === 'sql' && !step.isSynchronous && step.durationMs >= SHORTEST_CHECKED_MS)
+      step.stalledMs = this.#stalledMs(step);
     if (this.#openScopes === 0) return;
     // The database's time is the query's, and other kinds of finding tell of it.
     if (step.kind === 'sql' && step.isSynchronous)
@@ -89,14 +89,18 @@ export class LoopWatcher {
     this.#lastMs = nowMs();
   }
 
-  /** How much of a wait that ends now the loop has spent in turns that are long enough to be blocks. */
-  blockedMs(sinceMs: number, atMs: number): number {
+  /**
+   * How much of a wait for a connection, which ends now, is down to long turns of the loop. They stretch every
+   * short hold, while a hold that outlasts many of them has a reason of its own.
+   */
+  stalledInWait(sinceMs: number, atMs: number, heldMs: number): number {
     const lateMs = this.#turns.lateMs(sinceMs, atMs);
     const stalls = [lateMs, ...this.#turns.stallsBetween(sinceMs, atMs - lateMs)];
-    return stalls.reduce((sum, ms) => (ms >= this.shortestBlockMs / 2 ? sum + ms : sum), 0);
+    const longestMs = Math.max(...stalls);
+    return heldMs > longestMs * 5 ? lateMs : stalls.reduce((sum, ms) => sum + ms);
   }
 
-  /** Since the last call, over the turns in which a request, job or query was open. */
+  /** Since the last call. */
   takeDelays(): LoopDelays {
     return this.#turns.takeDelays();
   }
@@ -110,7 +114,8 @@ export class LoopWatcher {
   }
 
   #watch(atMs: number): void {
-    if (!this.#turns.watch(atMs) && this.#openScopes > 0) return;
+    this.#turns.watch(atMs);
+    if (this.#openScopes > 0) return;
     this.#lastMs = atMs;
     this.#idleAtLastMs = idleMs();
   }
@@ -144,7 +149,9 @@ export class LoopWatcher {
     if (runner !== this.#runner) this.#endRun();
     if (!runner) {
       if (sleptMs >= SHORTEST_SLEEP_MS) this.#entered = undefined;
-      if (busyMs >= this.shortestBlockMs && this.#openScopes > 0) this.#callbacks.ask(atMs);
+      if (busyMs < this.shortestBlockMs || this.#openScopes === 0) return;
+      this.#callbacks.ask(atMs);
+      this.#starvation.expire();
       return;
     }
     this.#runner = runner;
@@ -166,6 +173,8 @@ export class LoopWatcher {
     this.#runMs = this.#longestMs = 0;
     if (blockedMs < this.shortestBlockMs) return;
     const cause = { scope, origin: this.#line };
+    const firstMs = this.#firstBlockers.get(scope.location) ?? scope.startMs;
+    if (this.#firstBlockers.size < LIMITS.locations) this.#firstBlockers.set(scope.location, firstMs);
     this.onBlock({
       kind: 'block',
       scope,
@@ -173,20 +182,23 @@ export class LoopWatcher {
       startMs: endMs - blockedMs,
       endMs,
       blockedMs,
+      starvedMs: this.#starvation.within(blockedMs),
+      hasBlockedBefore: firstMs < scope.startMs,
       side: this.#side,
     });
   }
 
-  #onTurn(atMs: number, idleNowMs: number): boolean {
+  #onTurn(atMs: number, idleNowMs: number): void {
     try {
-      this.#enter(atMs, undefined, UNKNOWN_ORIGIN);
-      this.#idleAtLastMs = idleNowMs;
-      this.#endRun();
+      if (this.#openScopes > 0) {
+        this.#enter(atMs, undefined, UNKNOWN_ORIGIN);
+        this.#idleAtLastMs = idleNowMs;
+        this.#endRun();
+      } else this.#entered = this.#seen = undefined;
       this.#callbacks.onTurn(atMs, this.#openScopes > 0);
     } catch (error) {
       warnOfBug('watching the event loop', error);
     }
-    return this.#openScopes + this.#openQueries > 0;
   }
 
   /** An error in an async hook would end the process. */

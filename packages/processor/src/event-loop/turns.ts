@@ -8,6 +8,8 @@ const { nodeTiming } = performance;
 
 const SHORTEST_STALL_MS = 20;
 const MOST_STALLS = 32;
+/** With no span and no reader for this long, the monitor has been shut down. */
+const UNNEEDED_AFTER_MS = 3_600_000;
 /** A poll that finds work waiting also counts a few microseconds as idle. */
 export const SHORTEST_SLEEP_MS = 1;
 
@@ -23,11 +25,12 @@ export interface LoopDelays {
 }
 
 /**
- * Times each turn of the event loop while there is work to watch. An unreferenced immediate runs whenever
+ * Times each turn of the event loop. An unreferenced immediate runs whenever
  * the loop turns for another reason, and never makes it turn: an idle process stays asleep.
  */
 export class Turns {
   #isWatching = false;
+  #neededAtMs = 0;
   #startMs = 0;
   #idleAtStartMs = 0;
   #previousBusyMs = 0;
@@ -36,18 +39,16 @@ export class Turns {
   #turns = 0;
   readonly #stalls: { readonly endMs: number; readonly busyMs: number }[] = [];
 
-  /** `onTurn` says whether to watch the next one too. */
-  constructor(private readonly onTurn: (atMs: number, idleMs: number) => boolean) {}
+  constructor(private readonly onTurn: (atMs: number, idleMs: number) => void) {}
 
-  /** True if it was not watching. */
-  watch(atMs: number): boolean {
-    if (this.#isWatching) return false;
+  watch(atMs: number): void {
+    this.#neededAtMs = atMs;
+    if (this.#isWatching) return;
     this.#isWatching = true;
     this.#startMs = atMs;
     this.#idleAtStartMs = idleMs();
     this.#previousBusyMs = 0;
     setImmediate(this.#endTurn).unref();
-    return true;
   }
 
   /**
@@ -70,6 +71,7 @@ export class Turns {
   takeDelays(): LoopDelays {
     const delays = { longestMs: this.#longestMs, totalMs: this.#totalMs, turns: this.#turns };
     this.#longestMs = this.#totalMs = this.#turns = 0;
+    this.#neededAtMs = nowMs();
     return delays;
   }
 
@@ -85,7 +87,8 @@ export class Turns {
     if (busyMs > this.#longestMs) this.#longestMs = busyMs;
     if (busyMs >= SHORTEST_STALL_MS && this.#stalls.push({ endMs, busyMs }) > MOST_STALLS)
       this.#stalls.shift();
-    this.#isWatching = this.onTurn(endMs, idleAtEndMs);
+    this.onTurn(endMs, idleAtEndMs);
+    this.#isWatching = endMs - this.#neededAtMs < UNNEEDED_AFTER_MS;
     if (this.#isWatching) setImmediate(this.#endTurn).unref();
   };
 }

@@ -1,6 +1,6 @@
 import { type Delay, type Finding, isStep, type Scope, type Step } from '@acme/core';
 import { type Criteria, FINDING_KINDS, type KnownKind, type ThresholdName } from '@acme/findings';
-import { BACKGROUND } from '@acme/schema';
+import { BACKGROUND, UNMATCHED } from '@acme/schema';
 import { ownThresholdsAt, type Rules, thresholdsAt } from '../rules.ts';
 import type { Watchers } from './watchers.ts';
 
@@ -54,6 +54,8 @@ export class Judge {
   #checkDelay(delay: Delay, findings: Finding[]): void {
     const { cause } = delay;
     if (!cause || cause.scope?.ignored) return;
+    // Another request that has yet to get its name cannot be blamed by it.
+    if (cause.scope !== delay.scope && cause.scope?.location === UNMATCHED && !cause.scope.ended) return;
     for (const kind of FINDING_KINDS) {
       const finding = kind.ofDelay?.(delay, this.criteria(kind, cause.scope, delay.scope));
       if (!finding) continue;

@@ -1,33 +1,35 @@
 import type { Finding } from '@acme/core';
 
-/** For each repeat among a request's findings that has company, the line under which they all run. */
+/** For each repeat among a request's findings that has company, the line under which they run. */
 export function sharedLoops(findings: readonly Finding[]): Map<Finding, string> {
-  const lines = new Map<Finding, string>();
-  let rest = findings.filter(({ repeats }) => repeats > 1).sort((a, b) => b.repeats - a.repeats);
-  while (rest.length > 1) {
-    const { line, members } = largestFamily(rest);
-    if (members.length < 2) break;
-    for (const member of members) lines.set(member, line);
-    rest = rest.filter((finding) => !lines.has(finding));
+  const loops = new Map<Finding, string>();
+  const rest = new Set(findings.filter(({ repeats }) => repeats > 1).sort((a, b) => b.repeats - a.repeats));
+  if (rest.size < 2) return loops;
+  const lines = new Map([...rest].map((finding) => [finding, new Set(finding.origin.lines)]));
+  const linesOf = (finding: Finding): string[] => [...(lines.get(finding) ?? [])];
+  const sharesLine = (a: Finding, b: Finding): boolean => linesOf(a).some((line) => lines.get(b)?.has(line));
+  for (const first of rest) {
+    rest.delete(first);
+    // A deep chain is cut short, so two members may be linked only through a third.
+    const family = [first];
+    for (const member of family)
+      for (const other of rest)
+        if (goTogether(member, other) && sharesLine(member, other) && rest.delete(other)) family.push(other);
+    if (family.length < 2) continue;
+    const line = commonest(
+      family.flatMap(({ origin }) => [...new Set([origin.callSite, ...origin.callers])]),
+    );
+    if (line) for (const member of family) loops.set(member, line);
   }
-  return lines;
+  return loops;
 }
 
-/** Of lines that have equally many under them, the innermost. */
-function largestFamily(findings: readonly Finding[]): { line: string; members: Finding[] } {
-  const byLine = new Map<string, Finding[]>();
-  for (const finding of findings) {
-    const { callSite, callers } = finding.origin;
-    for (const line of new Set([callSite, ...callers]))
-      if (line) byLine.set(line, [...(byLine.get(line) ?? []), finding]);
-  }
-  let largest: ReturnType<typeof largestFamily> = { line: '', members: [] };
-  for (const [line, under] of byLine) {
-    if (under.length <= largest.members.length) continue;
-    const members = under.filter((one) => under.some((other) => other !== one && goTogether(one, other)));
-    if (members.length > largest.members.length) largest = { line, members };
-  }
-  return largest;
+/** Of lines that come equally often, the first, which is the innermost. Empty if none comes twice. */
+function commonest(lines: readonly string[]): string {
+  const counts = new Map<string, number>();
+  for (const line of lines) counts.set(line, (counts.get(line) ?? 0) + 1);
+  const [line = '', count = 0] = [...counts].sort((a, b) => b[1] - a[1])[0] ?? [];
+  return count > 1 ? line : '';
 }
 
 /** A middleware's line is above every loop. Those of one problem also take turns, or go over the same rows. */
