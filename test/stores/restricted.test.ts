@@ -1,9 +1,10 @@
-import { chmodSync, existsSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { type AppOptions, runApp } from '../support/app.ts';
 import { runCli } from '../support/cli.ts';
 import { NODES } from '../support/nodes.ts';
+import { ROOT } from '../support/paths.ts';
 import { storedCount } from '../support/stored.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
 
@@ -52,6 +53,25 @@ describe.each(NODES)('on $name', (node) => {
       messages: [expect.stringMatching(/EACCES.*changed to user 65534.*ACME_OTEL_DIR/)],
       jobs: 0,
     });
+  });
+
+  test("after a change of user who cannot read the product's files, data is stored or one message says so", async () => {
+    const [folder, directory] = [tempDirectory(), tempDirectory()];
+    cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
+    cpSync(fixture('locked-out.cjs'), join(folder, 'app.cjs'));
+    symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
+    chmodSync(directory, 0o777);
+    const nodeArgs = ['--require', join(folder, 'dist/register.cjs')];
+    const app = await runApp(join(folder, 'app.cjs'), {
+      node,
+      flag: 'none',
+      nodeArgs,
+      env: { ACME_OTEL_DIR: directory },
+    });
+    chmodSync(folder, 0o700);
+    const says = expect.stringMatching(/changed to user 65534: let that user read node_modules/);
+    expect([app.code, app.stderr.trim().split('\n').slice(1)]).toEqual([0, hasOwnSqlite ? [] : [says]]);
+    expect(await storedCount({ directory }, 'jobs')).toBe(hasOwnSqlite ? 1 : 0);
   });
 
   test("where libsql has no build, Node's SQLite is used or one message says what still works", async () => {

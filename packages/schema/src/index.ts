@@ -1,6 +1,6 @@
 export { joinCallers, MAX_CALLERS, splitCallers } from './callers.ts';
 export { after, type Cancel, monotonicMs, sleep } from './clock.ts';
-export { prepareDataDirectory } from './data-directory.ts';
+export { nearestExisting, prepareDataDirectory } from './data-directory.ts';
 export { BUCKET_BOUNDS_MS, BUCKET_FIELDS, type BucketField, bucketIndex, percentileMs } from './histogram.ts';
 export {
   BACKGROUND,

@@ -1,6 +1,6 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { StoreError } from '@acme/schema';
+import { adviceOnWriting, nearestExisting, StoreError } from '@acme/schema';
 import { causeOf, StoreFault } from '../faults.ts';
 import { sizeOfFiles, storeFileIn } from '../file/store-file.ts';
 import { loadEngine } from '../sqlite/engine.ts';
@@ -40,15 +40,13 @@ async function checkPages({ connection, format }: Snapshot): Promise<number> {
 
 function checkWritable(file: string): void {
   try {
-    let folder = dirname(file);
-    while (!existsSync(folder) && folder !== dirname(folder)) folder = dirname(folder);
+    const folder = nearestExisting(dirname(file));
     if (!statSync(folder).isDirectory()) throw new Error(`${folder} is not a folder`);
     accessSync(folder, constants.W_OK | constants.X_OK);
     if (existsSync(file)) accessSync(file, constants.R_OK | constants.W_OK);
   } catch (error) {
     throw new StoreError(
-      `Cannot write the embedded store ${file} (${causeOf(error)}). Check its permissions, or set ` +
-        'ACME_OTEL_DIR to another folder.',
+      `Cannot write the embedded store ${file} (${causeOf(error)}). ${adviceOnWriting(dirname(file), error)}`,
     );
   }
 }
