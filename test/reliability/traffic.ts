@@ -14,7 +14,6 @@ interface Destination {
   query(influxql: string): Promise<Row[]>;
 }
 
-const ROUTES = ['authors', 'books', 'loans'];
 const QUERIES_IN_REQUEST = 2;
 
 /** Starts apps on one data directory, and remembers each request sent to them, to compare with InfluxDB. */
@@ -35,11 +34,11 @@ export class Traffic {
     return app;
   }
 
-  /** Keep an app under 500 requests, so that each is also a sample. */
+  /** Each request has a route of its own, so that it is also a sample. Keep an app under 500 requests. */
   async send(app: App, count: number): Promise<void> {
     for (let done = 0; done < count; done++) {
       const number = this.#sent.length;
-      const [id, route] = [`request-${number}`, ROUTES[number % ROUTES.length]];
+      const [id, route] = [`request-${number}`, `shelf-${number}`];
       this.#sent.push({ id, location: `GET /${route}/:id` });
       const response = await fetch(`${app.url}/${route}/${number}`, { headers: { 'x-request-id': id } });
       expect([response.status, await response.text()]).toEqual([200, 'ok']);
