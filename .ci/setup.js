@@ -68,8 +68,8 @@ function build({ withTypes }) {
   writeFileSync(BUILD_STAMP, stamp());
 }
 
-function compileSqliteDriver() {
-  const probe = ['-e', "require('better-sqlite3')(':memory:')"];
+function compileAddon(name, script) {
+  const probe = ['-e', script];
   if (spawnSync(process.execPath, probe, { cwd: 'test' }).status === 0) return;
   // With Node's headers and a compiler at hand nothing is downloaded. Unoptimized, it takes a quarter of the time.
   const prefix = join(process.execPath, '../..');
@@ -84,7 +84,7 @@ function compileSqliteDriver() {
         JOBS: 'max',
       }
     : {};
-  npm('Building better-sqlite3', ['rebuild', 'better-sqlite3'], { cwd: 'test', env });
+  npm(`Building ${name}`, ['rebuild', name], { cwd: 'test', env });
 }
 
 process.chdir(join(fileURLToPath(import.meta.url), '../..'));
@@ -94,7 +94,8 @@ const isForTests = process.argv.includes('--tests');
 build({ withTypes: isForTests });
 if (isForTests) {
   install("Installing the tests' dependencies", 'test');
-  compileSqliteDriver();
+  compileAddon('better-sqlite3', "require('better-sqlite3')(':memory:')");
+  compileAddon('sqlite3', "require('sqlite3')");
   // A suite with heavy packages of its own keeps them in its folder.
   for (const suite of readdirSync('test')) {
     const folder = join('test', suite);

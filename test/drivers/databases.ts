@@ -7,6 +7,7 @@ import { startMariadb, startMysql } from '../support/mysql.ts';
 import { startPostgres } from '../support/postgres.ts';
 import type { Server } from '../support/server.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
+import { startHrana } from './hrana.ts';
 
 export interface Database {
   url: string;
@@ -68,6 +69,8 @@ const STARTERS = {
     new BetterSqlite3(url).exec(`PRAGMA journal_mode = WAL; ${SEED}`).close();
     return { url, stop: async () => {} };
   },
+
+  hrana: () => startHrana(new BetterSqlite3(':memory:').exec(SEED)),
 };
 
 export type DatabaseName = keyof typeof STARTERS;

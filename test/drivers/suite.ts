@@ -1,12 +1,14 @@
 // What every driver and ORM must do. A stack is a file in fixtures/stacks, whose functions are routes.
-import { readFileSync } from 'node:fs';
-import { extname } from 'node:path';
+import { cpSync, readFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { startApp } from '../support/app.ts';
 import { NODES, type NodeBinary } from '../support/nodes.ts';
 import { storedRows, storedSpans } from '../support/stored.ts';
 import { type DatabaseName, useDatabases } from './databases.ts';
 import { lineOf } from './lines.ts';
+import { projectDirectory } from './project.ts';
+import { NOTHING_IS_SLOW } from './thresholds.ts';
 
 export interface Stack {
   name: string;
@@ -14,6 +16,8 @@ export interface Stack {
   database: DatabaseName;
   /** Loaded by `require` or `import`, and passed to the file. */
   packages: string[] | ((extension: string) => Promise<string[]>);
+  /** An ES module is reached only in an app that depends on it. */
+  dependency?: string;
   nodes?: (NodeBinary | undefined)[];
   /** A further pairing of an ORM and a driver that each run in every format elsewhere. */
   once?: boolean;
@@ -24,10 +28,19 @@ const fixture = (path: string) => new URL(`fixtures/${path}`, import.meta.url);
 
 const table = (name: string) => expect.toBeOneOf([name, `public.${name}`]);
 
+function entryOf({ dependency }: Stack, entry: string): URL | string {
+  if (!dependency) return fixture(entry);
+  const project = projectDirectory({
+    'package.json': JSON.stringify({ dependencies: { [dependency]: '*' } }),
+  });
+  cpSync(fixture(''), join(project, 'drivers/fixtures'), { recursive: true });
+  return join(project, 'drivers/fixtures', entry);
+}
+
 async function drive(stack: Stack, entry: string, node: NodeBinary, database) {
   const packages = Array.isArray(stack.packages) ? stack.packages : await stack.packages(extname(entry));
-  const env = { DATABASE_URL: database.url, ACME_OTEL_SLOW_QUERY_MS: '60000' };
-  const app = await startApp(fixture(entry), { node, args: [stack.file, ...packages], env });
+  const env = { DATABASE_URL: database.url, ACME_OTEL_SAMPLES_PER_SECOND: '1000', ...NOTHING_IS_SLOW };
+  const app = await startApp(entryOf(stack, entry), { node, args: [stack.file, ...packages], env });
   const get = async (route: string, n = 0) =>
     (await fetch(`${app.url}/${route}/${n}`, { headers: { 'x-request-id': `${route}-${n}` } })).json();
   try {

@@ -5,13 +5,14 @@ import { useDatabases } from '../drivers/databases.ts';
 import { lineOf } from '../drivers/lines.ts';
 import { prismaClient } from '../drivers/prisma-client.ts';
 import { projectDirectory } from '../drivers/project.ts';
+import { NOTHING_IS_SLOW } from '../drivers/thresholds.ts';
 import { runApp } from '../support/app.ts';
 import { storedRows, storedSpans } from '../support/stored.ts';
 
 const databaseNamed = useDatabases();
 
 async function run(file: string | URL, args: string[] = []) {
-  const env = { DATABASE_URL: (await databaseNamed('postgres')).url, ACME_OTEL_SLOW_QUERY_MS: '60s' };
+  const env = { DATABASE_URL: (await databaseNamed('postgres')).url, ...NOTHING_IS_SLOW };
   const result = await runApp(file, { env, args });
   expect(result, result.stderr).toMatchObject({ code: 0 });
   return result;

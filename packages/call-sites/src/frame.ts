@@ -4,6 +4,7 @@ import { type Position, packagePosition } from './source-maps.ts';
 import { isInLoop, isOneStatement, linesOf, passesRequestOn } from './source-text.ts';
 
 const LONGEST_STATEMENT_LINES = 30;
+const LONGEST_CALL_COLUMNS = 120;
 
 /** One place in the app's code or in a package's. There is one of each, so what is read about it is kept. */
 export class Frame {
@@ -16,14 +17,18 @@ export class Frame {
   #passesOn: boolean | undefined;
   #isInLoop: boolean | undefined;
 
+  /** The same for all frames of a function. */
+  readonly functionKey: string;
+
   constructor(
     private readonly generated: Position,
     private readonly mapped: Position | undefined,
-    /** The same for all frames of a function. */
-    readonly functionKey: string,
+    /** Where its function begins, in the generated file. */
+    readonly start: Omit<Position, 'path'>,
     /** It awaits the work. That is not the line that started it if a function in between just returned it. */
     readonly awaits: boolean,
   ) {
+    this.functionKey = `${generated.path}:${start.line}:${start.column}`;
     this.position = mapped ?? generated;
     const role = roleOf(this.position.path);
     // The maps of a bundle's libraries often lead to folders that are not theirs.
@@ -57,6 +62,13 @@ export class Frame {
     if (!this.awaits || call.awaits || to < from || to > from + LONGEST_STATEMENT_LINES) return false;
     const lines = linesOf(this.position.path);
     return lines ? isOneStatement(lines, from, to) : true;
+  }
+
+  /** Whether the other frame's function is written among the arguments of this call. */
+  isCalledBackBy({ generated, start }: Frame): boolean {
+    const { path, line, column } = this.generated;
+    const columns = start.column - column;
+    return generated.path === path && start.line === line && columns > 0 && columns < LONGEST_CALL_COLUMNS;
   }
 
   /** A build is often deployed without its sources. */

@@ -23,8 +23,13 @@ export function areOneChain(first: readonly Frame[], second: readonly Frame[], i
   }
 }
 
-/** A recursion is one chain at any depth. */
+/** A recursion is one chain at any depth, also where it goes through the callback of its own query. */
 export function withoutRecursion(frames: readonly Frame[]): Frame[] {
   const seen = new Set<string>();
-  return frames.filter(({ functionKey }) => !seen.has(functionKey) && seen.add(functionKey));
+  return frames.filter(
+    (frame, index) =>
+      !frames[index - 1]?.isCalledBackBy(frame) &&
+      !seen.has(frame.functionKey) &&
+      seen.add(frame.functionKey),
+  );
 }

@@ -68,7 +68,8 @@ export function packagePosition(generated: Position): Position {
 /** Bundlers name a source by a URL of their own, relative to the project or to the build's folder. */
 function sourcePath(source: string, directory: string): string {
   const [, inProject] = BUNDLER_URL.exec(source) ?? [];
-  if (inProject === undefined) return resolve(directory, source.startsWith('file:') ? toPath(source) : decoded(source));
+  if (inProject === undefined)
+    return resolve(directory, source.startsWith('file:') ? toPath(source) : decoded(source));
   const inRoot = resolve(appRootDirectory(), inProject);
   const inBuild = resolve(directory, '..', inProject);
   const isOfPackage = /[\\/]node_modules[\\/]/.test(directory);

@@ -68,8 +68,8 @@ function frameAt(site: NodeJS.CallSite, fileName: string, { path, role, frames }
   if (!frame) {
     const generated = { path, line: site.getLineNumber() ?? 0, column: site.getColumnNumber() ?? 0 };
     const mapped = role === 'own' ? originalPosition(site, fileName, generated) : undefined;
-    const functionKey = `${path}:${site.getEnclosingLineNumber()}:${site.getEnclosingColumnNumber()}`;
-    frame = new Frame(generated, mapped, functionKey, awaits);
+    const start = { line: site.getEnclosingLineNumber() ?? 0, column: site.getEnclosingColumnNumber() ?? 0 };
+    frame = new Frame(generated, mapped, start, awaits);
     frames.set(key, frame);
   }
   return frame;

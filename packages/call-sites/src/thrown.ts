@@ -35,7 +35,7 @@ function parse(text: string): Frame | undefined {
   if (!path || (role !== 'own' && role !== 'package') || !existsSync(path)) return undefined;
   // A stack that the app's tools have mapped names sources, which have no map.
   const position = { path, line: Number(line), column: Number(column) };
-  return new Frame(position, role === 'own' ? onDiskPosition(position) : undefined, '', false);
+  return new Frame(position, role === 'own' ? onDiskPosition(position) : undefined, position, false);
 }
 
 function frameOf(text: string): Frame | undefined {

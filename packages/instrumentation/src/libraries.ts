@@ -3,13 +3,20 @@ import { trpc } from './apis/trpc.ts';
 import { ioredis } from './caches/ioredis.ts';
 import { nodeRedis } from './caches/node-redis.ts';
 import { betterSqlite3 } from './drivers/better-sqlite3.ts';
+import { libsql } from './drivers/libsql.ts';
+import { libsqlClient } from './drivers/libsql-client.ts';
+import { mariadb } from './drivers/mariadb.ts';
+import { mysql } from './drivers/mysql.ts';
 import { mysql2 } from './drivers/mysql2.ts';
 import { nodeSqlite } from './drivers/node-sqlite.ts';
 import { pg } from './drivers/pg.ts';
 import { postgres } from './drivers/postgres.ts';
+import { sqlite3 } from './drivers/sqlite3.ts';
 import { fetch } from './http-clients/fetch.ts';
 import { httpRequest } from './http-clients/http-request.ts';
 import { bullmq } from './jobs/bullmq.ts';
+import { graphileWorker } from './jobs/graphile-worker.ts';
+import { pgBoss } from './jobs/pg-boss.ts';
 import { limiters } from './limiters/index.ts';
 import { patchEsModules } from './loading/es-modules.ts';
 import type { Library } from './loading/library.ts';
@@ -51,6 +58,8 @@ export const LIBRARIES: readonly Library[] = [
 
   // Jobs
   bullmq,
+  pgBoss,
+  graphileWorker,
 
   // Caches
   ioredis,
@@ -63,9 +72,14 @@ export const LIBRARIES: readonly Library[] = [
   // Drivers
   pg,
   postgres,
+  mysql,
   mysql2,
+  mariadb,
   betterSqlite3,
   nodeSqlite,
+  sqlite3,
+  libsql,
+  libsqlClient,
 
   // ORMs
   prisma,

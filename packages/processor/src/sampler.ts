@@ -4,6 +4,7 @@ import { type Rules, thresholdsAt } from './rules.ts';
 const SLOW_REQUEST_MS = 500;
 /** Of each location in each window. */
 const MOST_OF_EACH = { ordinary: 3, slow: 5, failed: 5, flagged: 5 };
+const DEFAULT_PER_SECOND = 5;
 const NOTABLE_PER_SECOND = 5;
 /** The allowance that a quiet process saves up, so that a burst over many routes shows them all. */
 const SAVED_SECONDS = 100;
@@ -18,7 +19,7 @@ export class Sampler {
 
   constructor(
     private readonly rules: Rules,
-    perSecond: number,
+    private readonly perSecond: number,
   ) {
     this.#ordinary = new TokenBucket(perSecond, perSecond > 0 ? Math.max(1, perSecond * SAVED_SECONDS) : 0);
   }
@@ -28,8 +29,10 @@ export class Sampler {
     if (!taken) return false;
     const sort = this.#sortOf(scope, hasFindings);
     const isSlowest = sort !== 'ordinary' && scope.durationMs > taken.slowestMs * 2;
-    if (taken[sort] >= MOST_OF_EACH[sort] && !isSlowest) return false;
-    if (!(sort === 'ordinary' ? this.#ordinary : this.#notable).take()) return false;
+    const isFew = taken[sort] < MOST_OF_EACH[sort] || isSlowest;
+    const isTaken = isFew && (sort === 'ordinary' ? this.#ordinary : this.#notable).take();
+    // Whoever asks for more than the default wants more than a few of each.
+    if (!isTaken && !(this.perSecond > DEFAULT_PER_SECOND && this.#ordinary.take())) return false;
     taken[sort]++;
     taken.slowestMs = Math.max(taken.slowestMs, scope.durationMs);
     return true;

@@ -21,6 +21,7 @@ const patchedIterators = new WeakSet<object>();
 const databases = new WeakMap<object, unknown>();
 
 function databaseOf(self: unknown): unknown {
+  if (isFunction(property(self, 'prepare'))) return self;
   return (
     (isObject(self) && databases.get(self)) || property(self, 'database') || property(self, 'db') || self
   );

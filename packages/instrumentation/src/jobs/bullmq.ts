@@ -1,16 +1,18 @@
-import { activeContext, EMPTY_CONTEXT, isUntraced, untraced, withContext } from '@acme/core';
+import { EMPTY_CONTEXT } from '@acme/core';
+import type { Method } from '../drivers/untyped.ts';
 import { startJobSpan } from '../job.ts';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { runInSpan } from '../run-in-span.ts';
+import { callingListeners, polling } from './queue-worker.ts';
 
 /** A processor throws these to put its job back, not because it failed. */
 const POSTPONEMENTS = new Set(['DelayedError', 'RateLimitError', 'WaitingChildrenError', 'WaitingError']);
 
 interface Worker {
   readonly name: string;
-  run(this: Worker): unknown;
-  emit(this: Worker, ...args: unknown[]): unknown;
+  run: Method;
+  emit: Method;
   callProcessJob(this: Worker, job: { readonly name?: unknown }, ...rest: unknown[]): unknown;
 }
 
@@ -37,25 +39,8 @@ function patchWorker({ Worker: { prototype } }: { Worker: { prototype: Worker } 
         return runInSpan(span, process, EMPTY_CONTEXT);
       },
   );
-  // The worker's polls, locks and checks would outnumber the app's own commands.
-  wrapMethod(
-    prototype,
-    'run',
-    (original) =>
-      function () {
-        return untraced(() => original.call(this));
-      },
-  );
-  // What the app does in its listeners is the app's work again.
-  wrapMethod(
-    prototype,
-    'emit',
-    (original) =>
-      function (...args) {
-        const context = activeContext();
-        return withContext(isUntraced(context) ? EMPTY_CONTEXT : context, () => original.apply(this, args));
-      },
-  );
+  wrapMethod(prototype, 'run', polling);
+  wrapMethod(prototype, 'emit', callingListeners);
 }
 
 export const bullmq: Library = {

@@ -6,6 +6,9 @@ const MIGRATION_TABLES = wordSet(`
   _prisma_migrations __drizzle_migrations knex_migrations knex_migrations_lock sequelizemeta sequelizedata
   migrations typeorm_metadata kysely_migration kysely_migration_lock pgmigrations schema_migrations`);
 
+/** Graphile Worker's, which only its polls name. An app adds jobs through functions. */
+const QUEUE_TABLES = wordSet('_private_jobs _private_job_queues _private_tasks _private_known_crontabs');
+
 const CATALOG_SCHEMAS: Record<Dialect, ReadonlySet<string>> = {
   postgresql: wordSet('information_schema pg_catalog'),
   mysql: wordSet('information_schema mysql performance_schema sys'),
@@ -29,10 +32,10 @@ const SQLITE_CATALOG = wordSet(`
   sqlite_master sqlite_schema sqlite_sequence sqlite_stat1 sqlite_stat4 sqlite_temp_master sqlite_temp_schema
   pragma_database_list pragma_table_list`);
 
-/** Whether a table belongs to the database's catalog or to a migration tool. */
+/** Whether a table belongs to the database's catalog, a migration tool or a job queue. */
 export function isHousekeepingTable(table: TableName, dialect: Dialect): boolean {
   const name = table.name.toLowerCase();
-  if (MIGRATION_TABLES.has(name) || SQLITE_CATALOG.has(name)) return true;
+  if (MIGRATION_TABLES.has(name) || QUEUE_TABLES.has(name) || SQLITE_CATALOG.has(name)) return true;
   if (table.schema === undefined) return POSTGRESQL_CATALOG.has(name);
   return CATALOG_SCHEMAS[dialect].has(table.schema.toLowerCase());
 }

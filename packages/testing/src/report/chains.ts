@@ -4,17 +4,11 @@ import { groupBy } from './listing.ts';
 
 const MAX_CHAINS = 10;
 
-/** The later turns of a loop of callbacks have no callers to tell them from its first. */
-function areOneChain(a: Done, b: Done): boolean {
-  const lacksCallers = a.callers.length === 0 || b.callers.length === 0;
-  return (lacksCallers && a.callSite === b.callSite) || a.origin.isSameChain(b.origin);
-}
-
 /** Groups what one chain of callers ran. The largest group comes first. */
 export function groupByChain<Item extends Done>(items: readonly Item[]): [Item, ...Item[]][] {
   const groups: [Item, ...Item[]][] = [];
   for (const item of items) {
-    const group = groups.find(([first]) => areOneChain(first, item));
+    const group = groups.find(([first]) => first.origin.isSameChain(item.origin));
     if (!group?.push(item)) groups.push([item]);
   }
   return groups.sort((a, b) => b.length - a.length);
