@@ -72,7 +72,7 @@ export function connectPostgres({ request, text }: SlowRun): OwnConnection {
     ...(built ? {} : { serializers: {}, fetch_types: false }),
     async socket(...args: unknown[]) {
       // The driver would try again without end.
-      if (socket) throw Object.assign(new Error('The connection was closed.'), { code: 'ECONNRESET' });
+      if (socket) throw new CannotConnectError('the database refused or closed the connection');
       socket = await (isFunction(appSocket) ? appSocket(...args) : openSocket(options, args[1], args[2]));
       callMethod(socket, 'unref');
       return socket;
