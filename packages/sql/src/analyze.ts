@@ -8,6 +8,7 @@ import type { Source } from './fold/rename.ts';
 import { MAX_SCANNED_CHARS } from './limits.ts';
 import { unwrapSequelizeInsert } from './scan/sequelize-wrapper.ts';
 import { tokenize } from './scan/tokenize.ts';
+import { ALIAS } from './scan/traits.ts';
 import { maskSecrets } from './secrets/mask-secrets.ts';
 import { collapse } from './shape/collapse.ts';
 import { fingerprint } from './shape/fingerprint.ts';
@@ -18,7 +19,7 @@ import { collapseUnionRows } from './shape/union-rows.ts';
 import type { Dialect, Statement } from './statement.ts';
 
 function tablesOf({ tables }: Outline): readonly string[] {
-  return Object.freeze(tables.map((table) => detach(table.full)));
+  return tables.map((table) => detach(table.full));
 }
 
 /** What is stored of a statement, once some of its names are folded. */
@@ -76,7 +77,7 @@ export function analyze(input: string, dialect: Dialect, aliases?: ChosenAliases
     source = { text: folded.text, tokens: collapse(folded.tokens, traits, false) };
     statement = refold(statement, source, dialect, overflowed);
   }
-  const numbered = ddl ? undefined : aliases?.fold(source, statement.fingerprint);
+  const numbered = ddl || (traits & ALIAS) === 0 ? undefined : aliases?.fold(source, statement.fingerprint);
   if (numbered === undefined) return statement;
   return { ...refold(statement, numbered, dialect, overflowed), hasFoldedAliases: true };
 }

@@ -46,7 +46,7 @@ class BatchReader {
   private readonly dialect: Dialect;
   private readonly lists: List[] = [];
   /** How often a column of a table is compared with one value. */
-  private readonly equalities = new Map<number, { column: Token; size: number }>();
+  private equalities: Map<number, { column: Token; size: number }> | undefined;
   private readonly outerFiltering: boolean[] = [];
   private filtering = false;
   private table = 0;
@@ -66,8 +66,8 @@ class BatchReader {
   read(): Batch {
     const { tokens } = this;
     for (let at = 0; at < tokens.length; at++) {
-      const term = termAt(tokens, at);
-      if (term !== '' && term !== '.' && term !== ',' && term !== 'AS') at = this.readTerm(term, at);
+      const term = tokens[at]?.term;
+      if (term && term !== '.' && term !== ',' && term !== '?' && term !== 'AS') at = this.readTerm(term, at);
     }
     return this.conclude();
   }
@@ -205,6 +205,7 @@ class BatchReader {
   private addEquality(column: Token | undefined): void {
     if (!this.filtering || !isName(column)) return;
     const key = column.hash ^ Math.imul(this.table, 31);
+    this.equalities ??= new Map();
     const known = this.equalities.get(key);
     if (known === undefined) this.equalities.set(key, { column, size: 1 });
     else known.size++;
@@ -214,7 +215,7 @@ class BatchReader {
     const { text, lists } = this;
     let hasEquality = false;
     let hasOneId = false;
-    for (const equality of this.equalities.values()) {
+    for (const equality of this.equalities?.values() ?? []) {
       if (this.hasAlternatives && equality.size >= MIN_ALTERNATIVES) lists.push(equality);
       else {
         hasEquality = true;
@@ -226,7 +227,7 @@ class BatchReader {
     let batchSize = Math.max(this.rows, this.unionRows);
     let takesArray = this.takesRows;
     for (const { column, size } of lists) {
-      const holdsKeys = !hasOneId && isKeyColumn(text, column);
+      const holdsKeys = (hasEquality || boundKeys) && !hasOneId && isKeyColumn(text, column);
       if (size === undefined) takesArray ||= holdsKeys || !hasEquality;
       else if (holdsKeys || !(hasEquality || boundKeys) || size >= MIN_ITEMS_BESIDE_EQUALITY) {
         batchSize = Math.max(batchSize, size);

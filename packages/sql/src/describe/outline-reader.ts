@@ -61,8 +61,8 @@ class OutlineReader {
       if (first === 'GRANT' || first === 'REVOKE') return outline;
     }
     for (let at = 0; at < tokens.length; at++) {
-      const term = termAt(tokens, at);
-      if (term !== '' && term !== '.' && term !== '?') this.readTerm(term, at);
+      const term = tokens[at]?.term;
+      if (term && term !== '.' && term !== '?') this.readTerm(term, at);
     }
     return outline;
   }

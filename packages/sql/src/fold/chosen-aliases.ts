@@ -1,10 +1,11 @@
-import { addToHash } from '../scan/hash.ts';
+import { addToHash, hashOf } from '../scan/hash.ts';
 import { type Token, termAt, tokenAt } from '../scan/token.ts';
 import { fingerprint } from '../shape/fingerprint.ts';
 import { rename, type Source } from './rename.ts';
 
 /** More spellings of one statement than its authors would write by hand. */
 const MAX_SPELLINGS = 8;
+const SLOTS = 8192;
 const MAX_KNOWN = 5000;
 
 /** A hash without the names that may be aliases. `undefined` if the statement defines none. */
@@ -66,8 +67,8 @@ function numberAliases(source: Source): Source | undefined {
  * statement keeps coming with new aliases. The first spellings keep their fingerprints, and the rest share one.
  */
 export class ChosenAliases {
-  /** The fingerprint of the first statement of each rough shape. */
-  private readonly firsts = new Map<number, string>();
+  /** Two hashes of the first statement of each rough shape: of that shape and of its fingerprint. */
+  private readonly firsts = new Int32Array(2 * SLOTS);
   /** The fingerprints of the later ones that stay as they are. */
   private readonly kept = new Set<string>();
   private readonly spellings = new Map<string, number>();
@@ -77,12 +78,16 @@ export class ChosenAliases {
     const { firsts, kept, spellings } = this;
     const roughShape = roughShapeOf(source.tokens);
     if (roughShape === undefined) return undefined;
-    if (firsts.size + kept.size > MAX_KNOWN) for (const known of [firsts, kept, spellings]) known.clear();
     // Nearly every statement has one spelling, and is spared the exact comparison.
-    const first = firsts.get(roughShape);
-    if (first === undefined) firsts.set(roughShape, ownFingerprint);
-    if (first === undefined || first === ownFingerprint || kept.has(ownFingerprint)) return undefined;
+    const slot = 2 * ((roughShape >> 8) & (SLOTS - 1));
+    const own = hashOf(ownFingerprint);
+    if (firsts[slot] !== roughShape) {
+      firsts[slot] = roughShape;
+      firsts[slot + 1] = own;
+    }
+    if (firsts[slot + 1] === own || kept.has(ownFingerprint)) return undefined;
 
+    if (kept.size > MAX_KNOWN) for (const known of [kept, spellings]) known.clear();
     const numbered = numberAliases(source);
     if (numbered !== undefined) {
       const shape = fingerprint(numbered.tokens);

@@ -1,7 +1,6 @@
 import type { TableName } from '../describe/table-name.ts';
-import { isDigit } from '../scan/characters.ts';
 import { isName, nameOf, type Token, termAt, tokenAt } from '../scan/token.ts';
-import { MIN_DIGIT_OFFSET, NUMBERED_NAME } from '../scan/traits.ts';
+import { NUMBERED_NAME } from '../scan/traits.ts';
 import { anyWord } from '../scan/words.ts';
 import { wordSet } from '../word-set.ts';
 import { foldName, type NameRole } from './generated-name.ts';
@@ -15,27 +14,25 @@ const SMALL_NUMBER = /^\D+\d{1,2}$/;
 
 const isSearchPath = anyWord('search_path');
 
-function isNumbered(text: string, { kind, start, end }: Token): boolean {
-  for (let at = start + MIN_DIGIT_OFFSET + (kind === 'quoted' ? 1 : 0); at < end; at++) {
-    if (isDigit(text.charCodeAt(at))) return true;
-  }
-  return false;
-}
-
 function isScratchTable({ name }: TableName): boolean {
   return name.includes('_') && SCRATCH_TABLE.test(name);
 }
 
-function roleAt({ text, tokens }: Source, at: number, tables: readonly string[]): NameRole {
+function namesTable(text: string, tables: readonly TableName[], token: Token | undefined): boolean {
+  if (!isName(token)) return false;
+  const length = token.end - token.start - (token.kind === 'quoted' ? 2 : 0);
+  for (const { name } of tables) if (name.length === length && name === nameOf(text, token)) return true;
+  return false;
+}
+
+function roleAt({ text, tokens }: Source, at: number, tables: readonly TableName[]): NameRole {
   const previous = termAt(tokens, at - 1);
   const next = termAt(tokens, at + 1);
-  const namesTable = (token: Token | undefined): boolean =>
-    isName(token) && tables.includes(nameOf(text, token));
   // In `ADD COLUMN IF NOT EXISTS` a column follows.
   const isDefined = BEFORE_RELATION.has(previous) && (previous !== 'EXISTS' || termAt(tokens, 0) !== 'ALTER');
-  if (isDefined || next === '.' || namesTable(tokenAt(tokens, at))) return 'relation';
+  if (isDefined || next === '.' || namesTable(text, tables, tokenAt(tokens, at))) return 'relation';
   if (previous !== 'TYPE' && next === 'AS' && termAt(tokens, at + 2) === '(') return 'relation';
-  if (namesTable(tokenAt(tokens, previous === 'AS' ? at - 2 : at - 1))) return 'relation';
+  if (namesTable(text, tables, tokenAt(tokens, previous === 'AS' ? at - 2 : at - 1))) return 'relation';
   if (previous === 'TO' && termAt(tokens, at - 2) === 'RENAME') return 'relation';
   if (isSearchPath(tokenAt(tokens, at - 2))) return 'relation';
   return previous === 'AS' ? 'alias' : 'other';
@@ -58,18 +55,17 @@ function keepSiblings(folded: Map<string, string>): void {
 export function foldGeneratedNames(
   source: Source,
   traits: number,
-  tableNames: readonly TableName[],
+  tables: readonly TableName[],
 ): Source | undefined {
-  const hasScratchTable = tableNames.some(isScratchTable);
+  const hasScratchTable = tables.some(isScratchTable);
   if ((traits & NUMBERED_NAME) === 0 && !hasScratchTable) return undefined;
   const { text, tokens } = source;
-  const tables = tableNames.map(({ name }) => name);
   let folded: Map<string, string> | undefined;
   for (let at = 0; at < tokens.length; at++) {
     const token = tokens[at];
-    if (token?.term !== '' || !(hasScratchTable || isNumbered(text, token))) continue;
+    if (token?.term !== '' || !(hasScratchTable || token.numbered)) continue;
     const name = nameOf(text, token);
-    if (folded?.has(name) || !(isNumbered(text, token) || SCRATCH_TABLE.test(name))) continue;
+    if (folded?.has(name) || !(token.numbered || SCRATCH_TABLE.test(name))) continue;
     const result = foldName(name, roleAt(source, at, tables));
     if (result !== name) folded = (folded ?? new Map()).set(name, result);
   }

@@ -31,7 +31,15 @@ export function rename(
     const start = text.length + added.length + 1;
     added += `\n${written}`;
     const hash = closer === '' ? hashOf(name) : hashOfQuoted(opener, name);
-    return { kind: token.kind, term: '', hash, start, end: start + written.length, spaced: token.spaced };
+    return {
+      kind: token.kind,
+      term: '',
+      hash,
+      start,
+      end: start + written.length,
+      spaced: token.spaced,
+      numbered: false,
+    };
   });
   return added === '' ? undefined : { text: text + added, tokens: renamed };
 }

@@ -40,7 +40,7 @@ for (const keyword of Object.keys(interned)) {
   slotKeywords[slot] = keyword;
 }
 
-const slotTraits = new Uint8Array(SLOT_MASK + 1);
+const slotTraits = new Uint16Array(SLOT_MASK + 1);
 for (const [trait, words] of WORDS_BY_TRAIT) {
   for (const word of wordSet(words)) {
     const slot = slotOf(hashOf(word));

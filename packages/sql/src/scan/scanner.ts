@@ -9,6 +9,10 @@ import { ALTERNATIVES, MIN_DIGIT_OFFSET, NUMBERED_NAME, RANGE } from './traits.t
 const SINGLE_QUOTE = 0x27;
 const DOUBLE_QUOTE = 0x22;
 const BACKTICK = 0x60;
+const COMMA = 0x2c;
+const DOT = 0x2e;
+const LOWER_A = 0x61;
+const LOWER_Z = 0x7a;
 const QUESTION_MARK = 0x3f;
 const UNDERSCORE = 0x5f;
 const AMPERSAND = 0x26;
@@ -51,7 +55,9 @@ export class Scanner {
       else if (isSpace(code)) {
         list.spaced = true;
         at++;
-      } else if (isWordStart(code)) at = this.scanWord(at);
+      } else if (code === COMMA) at = list.pushSymbol(',', at);
+      else if (code === DOT && !isDigit(codeAt(text, at + 1))) at = list.pushSymbol('.', at);
+      else if (isWordStart(code)) at = this.scanWord(at);
       else at = isDigit(code) ? this.scanNumber(at) : this.scanPunctuation(at, code);
     }
     this.broken = at === UNSURE;
@@ -63,8 +69,6 @@ export class Scanner {
     const { text, dialect, list } = this;
     const symbol = String.fromCharCode(code);
     switch (symbol) {
-      case ',':
-        break;
       case ';':
         this.traits |= ALTERNATIVES;
         break;
@@ -73,7 +77,7 @@ export class Scanner {
         this.traits |= RANGE;
         break;
       case '.':
-        if (isDigit(codeAt(text, at + 1)) && !list.touchesOperand()) return this.scanNumber(at);
+        if (!list.touchesOperand()) return this.scanNumber(at);
         break;
       case '`':
         return this.scanQuotedName(at, at, code);
@@ -105,22 +109,25 @@ export class Scanner {
     const { text, list } = this;
     let hash = HASH_SEED;
     let end = start;
+    let numbered = false;
     for (; end < text.length; end++) {
-      let folded = foldWordPart(text.charCodeAt(end));
-      if (folded === 0) {
-        // A folded name, such as staging_?.
-        if (text.charCodeAt(end) !== QUESTION_MARK || text.charCodeAt(end - 1) !== UNDERSCORE) break;
-        folded = QUESTION_MARK;
-      } else if (isDigit(folded) && end - start >= MIN_DIGIT_OFFSET) this.traits |= NUMBERED_NAME;
-      hash = addToHash(hash, folded);
+      let code = text.charCodeAt(end);
+      if (code < LOWER_A || code > LOWER_Z) {
+        const folded = foldWordPart(code);
+        if (folded !== 0) code = folded;
+        // The word goes on in a folded name, such as staging_?.
+        else if (code !== QUESTION_MARK || text.charCodeAt(end - 1) !== UNDERSCORE) break;
+        numbered ||= isDigit(code) && end - start >= MIN_DIGIT_OFFSET;
+      }
+      hash = addToHash(hash, code);
     }
     const prefixedEnd = end === start + 1 ? this.scanPrefixed(start) : start;
     if (prefixedEnd !== start) return prefixedEnd;
-    this.traits |= traitOf(hash);
+    this.traits |= numbered ? NUMBERED_NAME : traitOf(hash);
     let keyword = keywordOf(hash, end - start);
     if (keyword !== '' && list.lastTerm() === '.') keyword = '';
     if (keyword === 'TRUE' || keyword === 'FALSE') return list.pushValue('number', end);
-    return list.pushName('word', keyword, hash, start, end);
+    return list.pushName('word', keyword, hash, start, end, numbered);
   }
 
   /** E'', B'', X'', N'', U&'' and U&"". Returns `start` if the letter there is no prefix. */
@@ -167,14 +174,18 @@ export class Scanner {
     const { text } = this;
     const closer = opener === OPENING_BRACKET ? CLOSING_BRACKET : opener;
     let hash = addToHash(HASH_SEED, opener);
+    let numbered = false;
     for (let at = quoteAt + 1; at < text.length; at++) {
       const code = text.charCodeAt(at);
-      if (code === closer) {
-        const doubled = closer === opener && codeAt(text, at + 1) === closer;
-        if (!doubled) return this.list.pushName('quoted', '', hash, start, at + 1);
-        at++;
-      } else if (isBinary(code)) break;
-      else if (isDigit(code) && at - quoteAt > MIN_DIGIT_OFFSET) this.traits |= NUMBERED_NAME;
+      if (code < LOWER_A || code > LOWER_Z) {
+        if (code === closer) {
+          if (numbered) this.traits |= NUMBERED_NAME;
+          const doubled = closer === opener && codeAt(text, at + 1) === closer;
+          if (!doubled) return this.list.pushName('quoted', '', hash, start, at + 1, numbered);
+          at++;
+        } else if (isBinary(code)) break;
+        numbered ||= isDigit(code) && at - quoteAt > MIN_DIGIT_OFFSET;
+      }
       hash = addToHash(hash, code);
     }
     return UNSURE;

@@ -6,8 +6,15 @@ export class TokenList {
   /** White space or a comment has come since the last token. */
   spaced = false;
 
-  pushName(kind: 'word' | 'quoted', term: string, hash: number, start: number, end: number): number {
-    this.push({ kind, term, hash, start, end, spaced: this.spaced });
+  pushName(
+    kind: 'word' | 'quoted',
+    term: string,
+    hash: number,
+    start: number,
+    end: number,
+    numbered: boolean,
+  ): number {
+    this.push({ kind, term, hash, start, end, spaced: this.spaced, numbered });
     return end;
   }
 

@@ -15,13 +15,15 @@ export interface Token {
   readonly end: number;
   /** White space or a comment came before it. */
   readonly spaced: boolean;
+  /** A name with a digit that may be part of a generated one. */
+  readonly numbered: boolean;
 }
 
 function createPair(kind: TokenKind, term: string): readonly [Token, Token] {
   const hash = hashOf(term);
   return [
-    { kind, term, hash, start: 0, end: 0, spaced: false },
-    { kind, term, hash, start: 0, end: 0, spaced: true },
+    { kind, term, hash, start: 0, end: 0, spaced: false, numbered: false },
+    { kind, term, hash, start: 0, end: 0, spaced: true, numbered: false },
   ];
 }
 

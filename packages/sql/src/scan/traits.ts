@@ -8,6 +8,7 @@ export const LIMIT = 32;
 export const WRITE = 64;
 export const PAGING = 128;
 export const NUMBERED_NAME = 256;
+export const ALIAS = 512;
 
 /** Functions that make rows of an array. */
 export const ROW_SOURCES = `
@@ -18,6 +19,7 @@ export const WORDS_BY_TRAIT: readonly [trait: number, words: string][] = [
   [LIST, 'IN VALUES VALUE ARRAY'],
   [ALTERNATIVES, 'OR UNION'],
   [CASE, 'CASE'],
+  [ALIAS, 'AS'],
   [ARRAY_FUNCTION, `ANY SOME ${ROW_SOURCES}`],
   [RANGE, 'BETWEEN'],
   [LIMIT, 'LIMIT'],

@@ -197,6 +197,10 @@ class SecretMasker {
 
 /** Masks passwords and keys in account and setting statements, however they are quoted. */
 export function maskSecrets(text: string, tokens: Token[], dialect: Dialect, broken: boolean): void {
+  // Nearly every text is one query that starts with no function call.
+  const startsWithCall =
+    termAt(tokens, 0) === 'SELECT' && (termAt(tokens, 2) === '(' || termAt(tokens, 4) === '(');
+  if (!startsWithCall && QUERIES.has(termAt(tokens, 0)) && !text.includes(';')) return;
   const masker = new SecretMasker(text, tokens, dialect, broken);
   for (let start = 0; start < tokens.length; ) {
     const end = endOfStatement(text, tokens, start);
