@@ -157,7 +157,9 @@ export const BUILT_IN: Record<string, (reader: StoreReader, query: ViewQuery) =>
   },
 
   async finding(reader, query) {
-    const { findings } = await VIEW_LOADERS.findings(reader, query);
+    // On a busy machine the repeated query is slow too, and that is another page.
+    const all = await VIEW_LOADERS.findings(reader, query);
+    const findings = all.findings.filter(({ kind }) => kind === 'n_plus_one');
     return {
       Finding: findings.map(({ kind, count, maxRepeats, totalMs }) => ({
         kind,

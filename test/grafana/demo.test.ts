@@ -50,7 +50,7 @@ function open(view: string, variables: State['variables'] = {}): Page {
 /** Follows a link from the N+1's row. */
 async function fromFinding(heading: string): Promise<Page> {
   const findings = open('findings');
-  const row = (await findings.rows('Findings')).findIndex(({ about }) => about === REPEATED_SQL);
+  const row = (await findings.rows('Findings')).findIndex(({ kind }) => kind === 'n_plus_one');
   return findings.click('Findings', row, heading);
 }
 

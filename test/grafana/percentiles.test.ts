@@ -74,3 +74,11 @@ test.each([
   const expected = PERCENTS.map((percent) => [`p${percent}`, [quantileMs(percent / 100, histogram)]]);
   expect(await latencyOf(service, [histogram])).toEqual(about(Object.fromEntries(expected)));
 });
+
+test.each([
+  [1, 1],
+  [24, 10],
+])('over %i h, Grafana asks for steps of %i min', async (hours, minutes) => {
+  const page = Page.open(grafana, 'overview', { fromMs: FROM_MS - hours * 60 * MINUTE_MS, toMs: FROM_MS });
+  expect(await page.request('Latency')).toMatchObject({ intervalMs: minutes * MINUTE_MS });
+});

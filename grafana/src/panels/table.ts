@@ -1,5 +1,5 @@
 import type { Builder } from '@grafana/grafana-foundation-sdk/cog';
-import { TableSortByFieldStateBuilder } from '@grafana/grafana-foundation-sdk/common';
+import { TableCellHeight, TableSortByFieldStateBuilder } from '@grafana/grafana-foundation-sdk/common';
 import type { DataTransformerConfig, Panel } from '@grafana/grafana-foundation-sdk/dashboard';
 import { PanelBuilder } from '@grafana/grafana-foundation-sdk/table';
 import { targets } from '../data-source.ts';
@@ -22,6 +22,8 @@ interface Table {
   /** Of 24 columns. */
   readonly width?: number;
   readonly height?: number;
+  /** Room for two lines in every row. Grafana does not measure a text that it has calculated. */
+  readonly tallRows?: boolean;
 }
 
 /** Three lines: an ORM's SQL can run to hundreds. */
@@ -45,7 +47,7 @@ function tableBuilder(definition: Table): PanelBuilder {
   if (orderBy)
     builder.sortBy([new TableSortByFieldStateBuilder().displayName(orderBy.title).desc(!ascending)]);
   for (const { name, properties } of columns) builder.overrideByName(name, [...properties]);
-  return builder;
+  return definition.tallRows ? builder.cellHeight(TableCellHeight.Lg) : builder;
 }
 
 /** The texts of one thing, uncut. A single column needs no heading. */

@@ -92,5 +92,6 @@ export function findingsTable({ title, filters, maxRows, height }: FindingsTable
     orderBy: cost,
     maxRows,
     height,
+    tallRows: true,
   });
 }
