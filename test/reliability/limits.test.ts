@@ -7,12 +7,15 @@ import { fixture } from './traffic.ts';
 
 const { rig } = shareInflux();
 
+// They would take up series, as the machine's speed decides.
+const NO_TIMED_FINDINGS = { ACME_OTEL_BLOCKED_MS: '3600000', ACME_OTEL_SLOW_QUERY_MS: '3600000' };
+
 const sum = (rows: { count: number }[]): number => rows.reduce((total, row) => total + row.count, 0);
 
 describe.each(['InfluxDB', 'the embedded store'])('in %s', (name) => {
   async function exceed(limit: string): Promise<{ store: Store; messages: string[] }> {
     const front = name === 'InfluxDB' ? await rig() : undefined;
-    const app = await runApp(fixture('excess.cjs'), { args: [limit], env: front?.env });
+    const app = await runApp(fixture('excess.cjs'), { args: [limit], env: { ...front?.env, ...NO_TIMED_FINDINGS } });
     expect(app.code, app.stderr).toBe(0);
     // A large last window may take longer to send than an exit waits.
     await waitFor(async () => {
@@ -44,6 +47,12 @@ describe.each(['InfluxDB', 'the embedded store'])('in %s', (name) => {
       expect(messages).toEqual([expect.stringMatching(new RegExp(`more than ${kept} .*under "other"`))]);
     },
   );
+
+  test('a finding keeps its SQL beyond the limit on fingerprints', async () => {
+    const { store } = await exceed('lateFinding');
+    const loops = (await storedRows(store, 'findings')).filter(({ kind }) => kind === 'n_plus_one');
+    expect(loops).toMatchObject([{ location: 'loop', sql: expect.stringMatching(/^SELECT abs/) }]);
+  });
 
   test('series beyond 10,000 are counted under other', async () => {
     const { store, messages } = await exceed('series');
