@@ -92,7 +92,7 @@ describe.each([
     });
     const runs = report.jobs[0].count;
     const counts = operations.map(({ tags, fields }) => [tags.kind, fields.count]);
-    expect(Object.fromEntries(counts)).toEqual({ http: runs * 7, custom: runs });
+    expect(Object.fromEntries(counts)).toEqual({ http: runs * 10, custom: runs });
   });
 });
 

@@ -44,8 +44,8 @@ describe('listeners', () => {
   });
 
   test('one that asks for raw SQL gets it, and the store does not', () => {
-    expect(heard.raw).toEqual(["SELECT id AS raw FROM books WHERE title <> 'secret-literal'"]);
-    expect(storeBytes(app)).toContain('SELECT id AS raw');
+    expect(heard.raw).toEqual(["SELECT title AS raw FROM books WHERE title <> 'secret-literal'"]);
+    expect(storeBytes(app)).toContain('SELECT title AS raw');
     expect(storeBytes(app)).not.toContain('secret');
   });
 });

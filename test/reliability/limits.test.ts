@@ -15,7 +15,10 @@ const sum = (rows: { count: number }[]): number => rows.reduce((total, row) => t
 describe.each(['InfluxDB', 'the embedded store'])('in %s', (name) => {
   async function exceed(limit: string): Promise<{ store: Store; messages: string[] }> {
     const front = name === 'InfluxDB' ? await rig() : undefined;
-    const app = await runApp(fixture('excess.cjs'), { args: [limit], env: { ...front?.env, ...NO_TIMED_FINDINGS } });
+    const app = await runApp(fixture('excess.cjs'), {
+      args: [limit],
+      env: { ...front?.env, ...NO_TIMED_FINDINGS },
+    });
     expect(app.code, app.stderr).toBe(0);
     // A large last window may take longer to send than an exit waits.
     await waitFor(async () => {

@@ -5,7 +5,7 @@ import { purchase } from './purchase.ts';
 const INTERVAL_MS = 20_000;
 
 async function restock(supplierUrl: string): Promise<void> {
-  const { rows } = await pool.query<{ id: number }>('SELECT id FROM books ORDER BY stock LIMIT 5');
+  const { rows } = await pool.query<{ id: number }>('SELECT id FROM books ORDER BY stock LIMIT 8');
   const response = await fetch(`${supplierUrl}/catalog`);
   const catalog: number[] = await response.json();
   const ids = instrument('restock.plan', () => rows.map(({ id }) => id).filter((id) => catalog.includes(id)));

@@ -2,25 +2,29 @@ import { LIMITS, type Scope, TokenBucket } from '@acme/core';
 import { type Rules, thresholdsAt } from './rules.ts';
 
 const SLOW_REQUEST_MS = 500;
-/** Of each location in each window. */
-const MOST_OF_EACH = { ordinary: 3, slow: 5, failed: 5, flagged: 5 };
-const DEFAULT_PER_SECOND = 5;
+/** Of each location in each window. The ordinary ones grow with the setting, from 3 at its default. */
+const MOST_OF_EACH_SORT = 5;
+const ORDINARY_FOR_EACH_PER_SECOND = 0.6;
+const FEWEST_ORDINARY = 3;
 const NOTABLE_PER_SECOND = 5;
 /** The allowance that a quiet process saves up, so that a burst over many routes shows them all. */
 const SAVED_SECONDS = 100;
 
-type Taken = typeof MOST_OF_EACH & { slowestMs: number };
+type Sort = 'ordinary' | 'slow' | 'failed' | 'flagged';
+type Taken = Record<Sort | 'slowestMs', number>;
 
 /** Chooses the requests and jobs that are kept whole. */
 export class Sampler {
   readonly #ordinary: TokenBucket;
+  readonly #mostOrdinary: number;
   readonly #notable = new TokenBucket(NOTABLE_PER_SECOND, NOTABLE_PER_SECOND * SAVED_SECONDS);
   readonly #taken = new Map<string, Taken>();
 
   constructor(
     private readonly rules: Rules,
-    private readonly perSecond: number,
+    perSecond: number,
   ) {
+    this.#mostOrdinary = Math.max(FEWEST_ORDINARY, perSecond * ORDINARY_FOR_EACH_PER_SECOND);
     this.#ordinary = new TokenBucket(perSecond, perSecond > 0 ? Math.max(1, perSecond * SAVED_SECONDS) : 0);
   }
 
@@ -28,12 +32,10 @@ export class Sampler {
     const taken = this.#taken.get(scope.location) ?? this.#add(scope.location);
     if (!taken) return false;
     const sort = this.#sortOf(scope, hasFindings);
-    const isSlowest = sort !== 'ordinary' && scope.durationMs > taken.slowestMs * 2;
-    const isFew = taken[sort] < MOST_OF_EACH[sort] || isSlowest;
-    const isTaken = isFew && (sort === 'ordinary' ? this.#ordinary : this.#notable).take();
-    // Whoever asks for more than the default wants more than a few of each.
-    if (!isTaken && !(this.perSecond > DEFAULT_PER_SECOND && this.#ordinary.take())) return false;
-    taken[sort]++;
+    const hasRoom = taken[sort] < MOST_OF_EACH_SORT || scope.durationMs > taken.slowestMs * 2;
+    if (sort !== 'ordinary' && hasRoom && this.#notable.take()) taken[sort]++;
+    else if (taken.ordinary < this.#mostOrdinary && this.#ordinary.take()) taken.ordinary++;
+    else return false;
     taken.slowestMs = Math.max(taken.slowestMs, scope.durationMs);
     return true;
   }
@@ -42,7 +44,7 @@ export class Sampler {
     this.#taken.clear();
   }
 
-  #sortOf(scope: Scope, hasFindings: boolean): keyof typeof MOST_OF_EACH {
+  #sortOf(scope: Scope, hasFindings: boolean): Sort {
     if (scope.errorType) return 'failed';
     const { slowRequestMs = SLOW_REQUEST_MS } = thresholdsAt(this.rules, scope);
     if (scope.durationMs >= slowRequestMs) return 'slow';

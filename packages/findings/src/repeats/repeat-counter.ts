@@ -43,7 +43,7 @@ export class RepeatCounter implements Watcher {
   /** At most one for each query or call, named after the chain that ran it most. */
   findings(scope: Scope, criteria: Criteria): Finding[] {
     return this.#loops.values().flatMap((latest) => {
-      const loops = busiestFirst(latest).filter(
+      const loops = busiestFirst(latest, criteria.threshold).filter(
         (loop) => loop.count >= criteria.threshold && !this.#isMeant(loop, scope, criteria),
       );
       const step = loops[0]?.first;
@@ -74,17 +74,31 @@ export class RepeatCounter implements Watcher {
   }
 }
 
-/** Runs from an unknown line are taken to be those of the busiest known chain. */
-function busiestFirst(latest: Loop): Loop[] {
+/** Nothing unless all runs together reach the threshold, since reading a line can load a source map. */
+function busiestFirst(latest: Loop, threshold: number): Loop[] {
   const loops: Loop[] = [];
   for (let loop: Loop | undefined = latest; loop; loop = loop.next) loops.push(loop);
+  if (loops.reduce((sum, loop) => sum + loop.count, 0) < threshold) return [];
   loops.sort((a, b) => b.count - a.count);
+  if (loops.length === 1) return loops;
   return loops
     .filter((loop) => {
-      if (loop.first.origin.callSite) return true;
-      const known = loops.find((other) => other.first.origin.callSite && other.hasTargetOfLoop(loop));
-      known?.absorb(loop);
-      return !known;
+      const whole = loops.find((other) => isPartOf(loop, other));
+      whole?.absorb(loop);
+      return !whole;
     })
     .sort((a, b) => b.count - a.count);
+}
+
+/**
+ * Runs from an unknown line are taken to be those of a known chain. And a loop of callbacks is entered from
+ * outside, so its first run has more callers than the rest.
+ */
+function isPartOf(part: Loop, whole: Loop): boolean {
+  const { lines } = whole.first.origin;
+  if (part === whole || lines.length === 0 || !whole.hasTargetOfLoop(part)) return false;
+  const own = part.first.origin.lines;
+  if (own.length === 0) return true;
+  const isEntry = part.count === 1 && whole.count > 1 && part.first.endMs <= whole.first.startMs;
+  return isEntry && own[0] === lines[0] && lines.every((line) => own.includes(line));
 }

@@ -122,10 +122,10 @@ export class PostgresQuery {
     if (sent !== undefined && sent !== span.text) span.setText(sent);
     const state = property(query, 'state');
     span.connection = isObject(state) ? state : undefined;
-    // `args` also holds fragments and helpers, so `$2` is not its second.
+    // `args` also holds fragments and helpers, so `$2` is not its second. In version 4 `parameters` is a getter that can throw.
     span.values =
       property(property(query, 'built'), 'values') ??
-      property(query, 'parameters') ??
+      Object.getOwnPropertyDescriptor(query, 'parameters')?.value ??
       property(query, 'args');
     span.request = query;
     if (isObserved()) span.client = clientOf(query);

@@ -123,16 +123,20 @@ export class LoopWatcher {
   /** A callback begins: what follows is the scope's, while what went before may be anybody's. */
   #enter(atMs: number, scope: Scope | undefined, origin: Origin): void {
     this.#account(atMs, this.#openScopes === 1 ? this.#entered : undefined, UNKNOWN_ORIGIN);
-    this.#entered = this.#seen = scope;
-    this.#seenAt = origin;
+    this.#entered = scope;
+    this.#noteSeen(scope, origin);
   }
 
   /** The scope's code is running. */
   #see(atMs: number, scope: Scope | undefined, origin: Origin): void {
     // A pool starts the next caller's query from within the callback of the last one's.
     this.#account(atMs, scope === this.#seen || scope === this.#entered ? scope : undefined, origin);
+    this.#noteSeen(scope, origin);
+  }
+
+  #noteSeen(scope: Scope | undefined, origin: Origin): void {
+    if (scope !== this.#seen || origin !== UNKNOWN_ORIGIN) this.#seenAt = origin;
     this.#seen = scope;
-    this.#seenAt = origin;
   }
 
   #account(atMs: number, owner: Scope | undefined, nextLine: Origin): void {
