@@ -1,6 +1,6 @@
 import { type FindingKind, findingKind, fixOf } from '@acme/findings';
 import { type RollupRow, type StoreReader, splitCallers, VERSION_TAG } from '@acme/schema';
-import { type Group, groupBy } from './group-by.ts';
+import { groupBy } from './group-by.ts';
 import { FINDING_TAGS, type FindingTags, findPointTimes, type SeenTimes, seriesKey } from './seen-times.ts';
 import { byTotalTime, sumOf } from './statistics.ts';
 import { locationTags, type ViewQuery } from './view-query.ts';
@@ -87,8 +87,10 @@ async function readStored(reader: StoreReader, query: ViewQuery): Promise<Stored
 }
 
 /** Figures are those of all versions, and text is that of the one seen last. */
-function merge(versions: Group<Stored>): FindingRow[] {
-  const { service, location, kind, fingerprint } = versions[0].tags;
+function merge(versions: Stored[]): FindingRow[] {
+  const [busiest] = versions.toSorted((first, second) => second.fields.count - first.fields.count);
+  if (!busiest) return [];
+  const { service, location, kind, fingerprint } = busiest.tags;
   const known = findingKind(kind);
   // A plan may come alone, after the last occurrence.
   const seen = versions.filter(({ fields }) => fields.count > 0);
@@ -96,7 +98,7 @@ function merge(versions: Group<Stored>): FindingRow[] {
 
   const newestFirst = versions.toSorted((first, second) => second.lastMs - first.lastMs);
   const newestWith = (...names: Field[]): Stored['fields'] =>
-    (newestFirst.find(({ fields }) => names.some((name) => fields[name])) ?? versions[0]).fields;
+    (newestFirst.find(({ fields }) => names.some((name) => fields[name])) ?? busiest).fields;
   const { sql } = newestWith('sql');
   const code = newestWith('call_site');
   const plan = newestWith('plan.text', 'plan.note', 'plan.index');
@@ -133,7 +135,17 @@ function merge(versions: Group<Stored>): FindingRow[] {
 /** Ranked by the time they cost. */
 export async function loadFindings(reader: StoreReader, query: ViewQuery): Promise<FindingRow[]> {
   const stored = await readStored(reader, query);
-  return groupBy(stored, ({ tags }) => [tags.service, tags.location, tags.kind, tags.fingerprint])
-    .flatMap(merge)
-    .sort(byTotalTime);
+  const byFingerprint = groupBy(stored, ({ tags }) => [
+    tags.service,
+    tags.location,
+    tags.kind,
+    tags.fingerprint,
+  ]);
+  // With no query, the fingerprint comes from the line as it was first known, so two can end up at one line.
+  const byIdentity = groupBy(byFingerprint, ([{ tags, fields }]) => {
+    const about =
+      !fields.sql && fields.call_site ? [fields['finding.subject'], fields.call_site] : tags.fingerprint;
+    return [tags.service, tags.location, tags.kind, about];
+  });
+  return byIdentity.flatMap((groups) => merge(groups.flat())).sort(byTotalTime);
 }

@@ -18,7 +18,7 @@ export type { QueriesView, QueryRow } from './queries.ts';
 export type { QueryView } from './query.ts';
 export { isEmptyReport, loadReport, type Report } from './report.ts';
 export type { RequestSpan, RequestView } from './request.ts';
-export type { RequestSummary, RouteRow } from './requests.ts';
+export type { RequestSummary, RouteBrief, RouteRow } from './requests.ts';
 export type { RouteOperationRow, RouteQueryRow, RouteView } from './route.ts';
 export type { HostRow, RuntimeView } from './runtime.ts';
 export type { SampledRequest } from './samples.ts';

@@ -5,10 +5,10 @@ import {
   loadPreviousSummary,
   loadRequestCharts,
   loadRequestSummary,
-  loadRoutes,
+  loadRouteBriefs,
   type RequestCharts,
   type RequestSummary,
-  type RouteRow,
+  type RouteBrief,
 } from './requests.ts';
 import { planTimeline, type Timeline } from './timeline.ts';
 import { loadVersionMarkers, type VersionMarker } from './versions.ts';
@@ -26,7 +26,7 @@ export interface Traffic {
 }
 
 export interface OverviewView extends Traffic {
-  routes: RouteRow[];
+  routes: RouteBrief[];
 }
 
 export async function loadTraffic(reader: StoreReader, query: ViewQuery): Promise<Traffic> {
@@ -46,7 +46,7 @@ export async function loadOverviewView(reader: StoreReader, query: ViewQuery): P
   const everywhere = { ...query, location: undefined, fingerprint: undefined };
   const [traffic, routes] = await Promise.all([
     loadTraffic(reader, everywhere),
-    loadRoutes(reader, everywhere),
+    loadRouteBriefs(reader, everywhere),
   ]);
   return { ...traffic, routes };
 }

@@ -49,6 +49,21 @@ export interface RouteRow extends RequestSummary {
   histogram: Histogram;
 }
 
+/** What the Overview's table shows of a route. */
+export type RouteBrief = Pick<
+  RouteRow,
+  | keyof Timing
+  | 'location'
+  | 'p50'
+  | 'p95'
+  | 'p99'
+  | 'errors'
+  | 'errorRate'
+  | 'dbMs'
+  | 'queryCount'
+  | 'queriesPerRequest'
+>;
+
 export interface RequestCharts {
   /** Requests a second. */
   throughput: Record<'2xx' | '3xx' | '4xx' | '5xx' | 'aborted' | 'all', Series>;
@@ -59,7 +74,7 @@ export interface RequestCharts {
   timeSplit: TimeSplit<Series>;
 }
 
-function errorsOf(fields: RequestFields): number {
+function errorsOf(fields: Pick<RequestFields, 'status_5xx' | 'status.failed_below_500'>): number {
   return fields.status_5xx + fields['status.failed_below_500'];
 }
 
@@ -120,6 +135,40 @@ export async function loadRoutes(reader: StoreReader, query: ViewQuery): Promise
       ...summarize(fields),
       histogram: histogramOf(fields),
     }))
+    .sort(byTotalTime);
+}
+
+/** Several times quicker than `loadRoutes` on InfluxDB, where each field and bucket is read by itself. */
+export async function loadRouteBriefs(reader: StoreReader, query: ViewQuery): Promise<RouteBrief[]> {
+  const rows = await reader.rollups({
+    measurement: 'requests',
+    range: query.range,
+    fields: [
+      ...TIMING_FIELDS,
+      'db_ms',
+      'query_count',
+      'status_5xx',
+      'status.failed_below_500',
+      ...BUCKET_FIELDS,
+    ],
+    where: locationTags(query),
+    groupBy: ['location'],
+    quantiles: [0.5, 0.95, 0.99],
+  });
+  return rows
+    .map(({ tags, fields }) => {
+      const { p50, p95, p99 } = percentilesOf(fields);
+      return {
+        location: tags.location,
+        ...timingOf(fields),
+        ...{ p50, p95, p99 },
+        errors: errorsOf(fields),
+        errorRate: ratio(errorsOf(fields), fields.count),
+        dbMs: fields.db_ms,
+        queryCount: fields.query_count,
+        queriesPerRequest: ratio(fields.query_count, fields.count),
+      };
+    })
     .sort(byTotalTime);
 }
 

@@ -8,8 +8,8 @@ export interface ViewQuery {
   readonly service?: string | undefined;
   readonly env?: string | undefined;
   readonly host?: string | undefined;
-  /** A route with its method, or a job's name. */
-  readonly location?: string | undefined;
+  /** A route with its method, or a job's name. Lists of rows take several too. */
+  readonly location?: string | readonly string[] | undefined;
   readonly fingerprint?: string | undefined;
   /** A kind of finding. */
   readonly kind?: string | undefined;

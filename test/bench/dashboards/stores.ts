@@ -1,19 +1,30 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { createInfluxReader, type InfluxConnection } from '@acme/exporter-influxdb';
 import { createSqliteReader } from '@acme/exporter-sqlite';
 import type { StoreReader } from '@acme/schema';
 import { type Influx, startInflux } from '../../support/influx.ts';
-import { tempDirectory } from '../../support/temp-directory.ts';
+import { queryInflux } from '../../support/influx-http.ts';
 import { waitFor } from '../../support/wait-for.ts';
 import type { FillOrder } from './fill.ts';
 
 const PATIENCE_MS = 600_000;
 
 /** Reads are timed on data files, where nearly all of a day lies, and not on the write cache. */
-export function startServer(): Promise<Influx> {
-  return startInflux({ serverEnv: { INFLUXDB_DATA_CACHE_SNAPSHOT_WRITE_COLD_DURATION: '5s' } });
+export async function startServer(directory: string, bucket: string): Promise<Influx> {
+  const influx = await startInflux({
+    create: false,
+    serverEnv: {
+      INFLUXDB_DATA_CACHE_SNAPSHOT_WRITE_COLD_DURATION: '5s',
+      INFLUXDB_META_DIR: join(directory, 'meta'),
+      INFLUXDB_DATA_DIR: join(directory, 'data'),
+      INFLUXDB_DATA_WAL_DIR: join(directory, 'wal'),
+    },
+  });
+  const connection = { ...influx.connection, bucket };
+  await queryInflux(connection, `CREATE DATABASE ${bucket}`);
+  return { ...influx, connection, database: bucket, query: (influxql) => queryInflux(connection, influxql) };
 }
 
 /** Resolves when InfluxDB has emptied its cache and stopped compacting. */
@@ -28,18 +39,20 @@ export async function settle(influx: Influx): Promise<void> {
 /** An InfluxDB database and an embedded store that hold the same points. */
 export class Stores {
   readonly readers: Record<string, StoreReader>;
-  readonly #directory = tempDirectory('bench');
 
-  constructor(private readonly connection: InfluxConnection) {
+  constructor(
+    private readonly connection: InfluxConnection,
+    private readonly directory: string,
+  ) {
     this.readers = {
       InfluxDB: createInfluxReader(connection, { timeoutMs: PATIENCE_MS }),
-      embedded: createSqliteReader(this.#directory),
+      embedded: createSqliteReader(directory),
     };
   }
 
   /** In a process of its own, so that two can be filled side by side. */
   async fill(what: Pick<FillOrder, 'traffic' | 'raw'>): Promise<void> {
-    const order: FillOrder = { ...what, connection: this.connection, directory: this.#directory };
+    const order: FillOrder = { ...what, connection: this.connection, directory: this.directory };
     const child = fork(new URL('fill.ts', import.meta.url), [JSON.stringify(order)], {
       execArgv: [...process.execArgv, '--max-semi-space-size=128'],
     });
@@ -49,6 +62,5 @@ export class Stores {
 
   close(): void {
     for (const reader of Object.values(this.readers)) reader.close();
-    rmSync(this.#directory, { recursive: true, force: true });
   }
 }

@@ -1,4 +1,4 @@
-import type { Point, TimeRange } from '@acme/schema';
+import { FORMAT_VERSION, type Point, type TimeRange, VERSION_TAG } from '@acme/schema';
 import { logNormal, MINUTE_MS, point, type TimingFields, timingFields } from '../../grafana/points.ts';
 
 export const ROUTES = 50;
@@ -8,6 +8,8 @@ export const requestIdOf = (minuteMs: number, route: number, index: number): str
   `${minuteMs}-${route}-${index}`;
 
 const SOURCE = { service: 'shop', env: 'production', host: 'web-1' };
+/** The second half of the traffic is a new version's, in which this route is twice as slow. */
+const SLOWED_ROUTE = 7;
 const STATEMENTS = 20;
 const STATEMENTS_AT_A_ROUTE = 2;
 /** Each of the sampler's two budgets. */
@@ -49,6 +51,10 @@ function requestFields(timing: TimingFields): Point['fields'] {
     status_3xx: 0,
     status_4xx: 0,
     status_5xx: failed,
+    'status.failed_below_500': 1,
+    'time.pool_wait_ms': sum_ms / 50,
+    'time.http_ms': sum_ms / 10,
+    'time.cache_ms': sum_ms / 20,
   };
 }
 
@@ -62,11 +68,16 @@ function rollups(startMs: number, durationsMs: number[][], flaggedRoutes: number
     const cached = { ...part, hits: timing.count - 1, misses: 1 };
     const [{ fingerprint = '', ...statement } = {}] = statementsAt(route);
     const example = { count: timing.count, request_id: requestIdOf(startMs, route, 0) };
+    const seen = {
+      'seen.first_ms': startMs,
+      'seen.last_ms': startMs + MINUTE_MS - 10,
+      'code.callers': 'src/app.js:3',
+    };
     const problems = [
       at(
         'findings',
         { location, kind: 'n_plus_one', fingerprint },
-        { ...example, ...statement, max_repeats: 41, sum_ms: part.sum_ms },
+        { ...example, ...statement, ...seen, max_repeats: 41, sum_ms: part.sum_ms },
       ),
       at('errors', { location, error_type: 'TypeError' }, example),
     ];
@@ -146,17 +157,23 @@ export function* minutesOfTraffic({
   flaggedRoutes,
 }: Traffic): Generator<Minute> {
   const next = logNormal(perSecond);
+  const deployMs = (fromMs + toMs) / 2;
   for (let startMs = fromMs; startMs < toMs; startMs += MINUTE_MS) {
+    const version = startMs < deployMs ? '1.0.0' : '1.1.0';
     const durationsMs = Array.from({ length: ROUTES }, (_, route) => {
+      const medianMs = (5 + 3 * route) * (route === SLOWED_ROUTE && startMs >= deployMs ? 2 : 1);
       const durations: number[] = [];
-      while (durations.length < (60 * perSecond) / ROUTES) durations.push(next(5 + 3 * route, 0.7));
+      while (durations.length < (60 * perSecond) / ROUTES) durations.push(next(medianMs, 0.7));
       return durations;
     });
     const isInLastHour = toMs - startMs <= 60 * MINUTE_MS;
     const points = [
       ...rollups(startMs, durationsMs, flaggedRoutes),
       ...samples(startMs, durationsMs, flaggedRoutes, isInLastHour),
-    ];
+      ...([fromMs, deployMs].includes(startMs)
+        ? [point('starts', startMs, SOURCE, { version, format: FORMAT_VERSION })]
+        : []),
+    ].map((each) => ({ ...each, tags: { ...each.tags, [VERSION_TAG]: version } }));
     yield { startMs, points, durationsMs };
   }
 }

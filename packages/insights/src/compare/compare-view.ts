@@ -1,8 +1,8 @@
 import type { StoreReader } from '@acme/schema';
 import type { ViewQuery } from '../view-query.ts';
 import { type AppVersion, chooseVersions, loadAppVersions, VersionError } from './app-versions.ts';
-import { type Comparison, compareSides } from './comparison.ts';
-import { loadVersionSide } from './version-side.ts';
+import { type Comparison, compareSides, suspectLocations } from './comparison.ts';
+import { loadOutline } from './version-side.ts';
 
 export interface CompareView {
   /** What base and head can be set to, oldest first. */
@@ -26,7 +26,10 @@ export async function loadCompareView(reader: StoreReader, query: ViewQuery): Pr
       return { choices, comparison: null, envs: [], obstacle: error.message };
     throw error;
   }
-  const [base, head] = await Promise.all(chosen.map((version) => loadVersionSide(reader, query, version)));
   const envs = [...new Set(chosen.flatMap((version) => version.envs))];
-  return { choices, comparison: base && head ? compareSides(base, head) : null, envs, obstacle: '' };
+  const [base, head] = await Promise.all(chosen.map((version) => loadOutline(reader, query, version)));
+  if (!base || !head) throw new Error('Two versions were asked for, and fewer were chosen.');
+  const suspects = suspectLocations(base.side, head.side);
+  const sides = await Promise.all([base.fillIn(suspects), head.fillIn(suspects)]);
+  return { choices, comparison: compareSides(...sides), envs, obstacle: '' };
 }

@@ -32,6 +32,19 @@ export interface Comparison {
   tooLittleTraffic: { location: string; base: number; head: number }[];
 }
 
+/** Where a comparison could have anything to say, going by totals, percentiles and findings alone. */
+export function suspectLocations(base: Side, head: Side): string[] {
+  const anyChance = { chance: Number.POSITIVE_INFINITY, tolerance: DEFAULT_TOLERANCE };
+  const before = activitiesOf(base);
+  const changes = [...activitiesOf(head).values()].flatMap((after) => {
+    const other = before.get(after.location);
+    if (!other || Math.min(other.count, after.count) < LEAST_REQUESTS) return [];
+    return CHECKS.flatMap((check) => runCheck(check, other, after, anyChance));
+  });
+  const rows = [...changes, ...findingsOnlyIn(base, head), ...findingsOnlyIn(head, base)];
+  return [...new Set(rows.map(({ location }) => location))];
+}
+
 /** What `head` made worse or better than `base`. `tolerance` is the share by which the median latency may grow. */
 export function compareSides(baseSide: Side, headSide: Side, tolerance = DEFAULT_TOLERANCE): Comparison {
   const base: Compared = { side: baseSide, activities: activitiesOf(baseSide) };

@@ -60,14 +60,6 @@ function isSlower(
   });
 }
 
-/** Whether the percentiles differ by enough for the histograms to be looked at. */
-export function hasLatencyMoved(first: Figures, second: Figures, tolerance: number): boolean {
-  return PERCENTILES.some((percentile) => {
-    const both = [first, second].map((side) => side[percentile.measure] ?? 0);
-    return Math.max(...both) > allowedMs(Math.min(...both), percentile, tolerance);
-  });
-}
-
 export const latencyCheck: Check = {
   rise: (low, high, limits) => PERCENTILES.find((each) => isSlower(low, high, each, limits))?.measure,
   total: ({ totalMs }) => totalMs,

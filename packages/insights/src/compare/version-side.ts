@@ -1,58 +1,39 @@
-import {
-  type FieldDefinition,
-  type FieldOf,
-  MEASUREMENTS,
-  type Measurement,
-  type MeasurementDefinition,
-  type RollupQuery,
-  type RollupRow,
-  type StoreReader,
-  type TagOf,
-  VERSION_TAG,
-} from '@acme/schema';
-import { groupBy } from '../group-by.ts';
-import { loadReport } from '../report.ts';
+import { type StoreReader, VERSION_TAG } from '@acme/schema';
+import { loadErrors } from '../errors.ts';
+import { loadFindings } from '../findings.ts';
+import { loadJobs } from '../jobs.ts';
+import { loadOperations } from '../operations.ts';
+import { loadQueries } from '../queries.ts';
+import { loadRouteBriefs, loadRoutes } from '../requests.ts';
 import type { ViewQuery } from '../view-query.ts';
 import type { AppVersion } from './app-versions.ts';
 import type { Side } from './side.ts';
+import { readerOf } from './version-reader.ts';
 
-function mergeValues(rule: FieldDefinition['merge'] | undefined, values: unknown[]): unknown {
-  const present = values.filter(Boolean);
-  if (rule === 'last' || present.length === 0) return present.at(-1) ?? values[0];
-  const numbers = present.map(Number);
-  if (rule === 'max') return Math.max(...numbers);
-  if (rule === 'min') return Math.min(...numbers);
-  return numbers.reduce((sum, value) => sum + value) / (rule === 'mean' ? numbers.length : 1);
+async function loadBasics(
+  reader: StoreReader,
+  query: ViewQuery,
+  version: AppVersion,
+): Promise<Omit<Side, keyof Details>> {
+  const [jobs, findings] = await Promise.all([loadJobs(reader, query), loadFindings(reader, query)]);
+  return {
+    name: version.version,
+    isFormatOne: version.slices.every(({ where }) => !where[VERSION_TAG]),
+    jobs,
+    findings,
+  };
 }
 
-/** A reader whose rollups are those of one version, also where its points have no version tag. */
-export function readerOf(reader: StoreReader, { service, slices }: AppVersion): StoreReader {
-  return {
-    ...reader,
-    async rollups<M extends Measurement, F extends FieldOf<M>, T extends TagOf<M> = never>(
-      query: RollupQuery<M, F, T>,
-    ): Promise<RollupRow<M, F, T>[]> {
-      const parts = await Promise.all(
-        slices.map(({ range, where }) => {
-          const fromMs = Math.max(range.fromMs, query.range.fromMs);
-          const toMs = Math.min(range.toMs, query.range.toMs);
-          if (fromMs >= toMs) return [];
-          return reader.rollups({
-            ...query,
-            range: { fromMs, toMs },
-            where: { ...query.where, ...where, service },
-          });
-        }),
-      );
-      if (parts.length === 1) return parts.flat();
-      const { fields }: MeasurementDefinition = MEASUREMENTS[query.measurement];
-      return groupBy(parts.flat(), ({ tags, timeMs }) => [tags, query.stepMs && timeMs]).map((same) => {
-        const valuesOf = (name: F): unknown[] => same.map((row) => row.fields[name]);
-        const merged = query.fields.map((name) => [name, mergeValues(fields[name]?.merge, valuesOf(name))]);
-        return { ...same[0], fields: { ...same[0].fields, ...Object.fromEntries(merged) } };
-      });
-    },
-  };
+type Details = Pick<Side, 'routes' | 'queries' | 'operations' | 'errors'>;
+
+async function loadDetails(reader: StoreReader, query: ViewQuery): Promise<Details> {
+  const [routes, queries, operations, errors] = await Promise.all([
+    loadRoutes(reader, query),
+    loadQueries(reader, query),
+    loadOperations(reader, query),
+    loadErrors(reader, query),
+  ]);
+  return { routes, queries, operations, errors };
 }
 
 export async function loadVersionSide(
@@ -60,10 +41,40 @@ export async function loadVersionSide(
   { range }: ViewQuery,
   version: AppVersion,
 ): Promise<Side> {
-  const report = await loadReport(readerOf(reader, version), { range });
+  const own = readerOf(reader, version);
+  const [basics, details] = await Promise.all([
+    loadBasics(own, { range }, version),
+    loadDetails(own, { range }),
+  ]);
+  return { ...basics, ...details };
+}
+
+/** A side that is quick to read: it has no queries, operations or errors, and its routes no histograms. */
+export interface Outline {
+  side: Side;
+  /** The side with all of those at these locations. */
+  fillIn(locations: string[]): Promise<Side>;
+}
+
+export async function loadOutline(
+  reader: StoreReader,
+  { range }: ViewQuery,
+  version: AppVersion,
+): Promise<Outline> {
+  const own = readerOf(reader, version);
+  const [basics, briefs] = await Promise.all([
+    loadBasics(own, { range }, version),
+    loadRouteBriefs(own, { range }),
+  ]);
+  const routes = briefs.map((brief) => ({ ...brief, p90: null }));
+  const side = { ...basics, routes, queries: [], operations: [], errors: [] };
   return {
-    ...report,
-    name: version.version,
-    isFormatOne: version.slices.every(({ where }) => !where[VERSION_TAG]),
+    side,
+    async fillIn(locations) {
+      if (locations.length === 0) return side;
+      const details = await loadDetails(own, { range, location: locations });
+      const whole = new Map(details.routes.map((route) => [route.location, route]));
+      return { ...basics, ...details, routes: routes.map((route) => whole.get(route.location) ?? route) };
+    },
   };
 }

@@ -24,7 +24,7 @@ function partsOf(row: Row): { title: string; color: string; ms: number; share: s
   });
 }
 
-export function TimeSplitBar({ row }: { row: Row }): JSX.Element {
+function TimeSplitBar({ row }: { row: Row }): JSX.Element {
   const parts = partsOf(row).filter(({ ms }) => ms > 0);
   const label = parts.map(({ title, share }) => `${title} ${share}`).join(', ');
   return (

@@ -1,9 +1,9 @@
-import type { RouteRow } from '@acme/insights';
+import type { RouteBrief } from '@acme/insights';
 import { unmatchedAdvice } from '@acme/insights/portable';
 import type { JSX } from 'preact';
 import { Icon } from './icon.tsx';
 
-export function UnmatchedAdvice({ routes }: { routes: RouteRow[] }): JSX.Element | null {
+export function UnmatchedAdvice({ routes }: { routes: RouteBrief[] }): JSX.Element | null {
   const advice = unmatchedAdvice(routes);
   if (!advice) return null;
   return (

@@ -1,17 +1,12 @@
 import { formatCount, formatMs, formatNumber, formatShare } from '@acme/core/portable';
-import type { RouteRow } from '@acme/insights';
+import type { RouteBrief } from '@acme/insights';
 import type { JSX } from 'preact';
-import { TimeSplitBar } from '../components/time-split.tsx';
 import { failureColumn, locationColumn, numberColumn, totalTimeColumn } from './columns.tsx';
 import { DataTable } from './data-table.tsx';
 
-function databaseShare({ dbMs, totalMs }: RouteRow): number | null {
-  return totalMs > 0 ? dbMs / totalMs : null;
-}
-
-export function RoutesTable({ routes }: { routes: RouteRow[] }): JSX.Element {
+export function RoutesTable({ routes }: { routes: RouteBrief[] }): JSX.Element {
   return (
-    <DataTable<RouteRow>
+    <DataTable<RouteBrief>
       id="routes"
       title="Routes"
       rows={routes}
@@ -27,15 +22,12 @@ export function RoutesTable({ routes }: { routes: RouteRow[] }): JSX.Element {
         numberColumn('p95', (row) => row.p95, formatMs),
         numberColumn('p99', (row) => row.p99, formatMs, 'detail'),
         numberColumn('Queries each', (row) => row.queriesPerRequest, formatNumber, 'detail'),
-        {
-          ...numberColumn('In database', databaseShare, formatShare, 'detail'),
-          cell: (row) => (
-            <span class="meter">
-              {formatShare(databaseShare(row))}
-              <TimeSplitBar row={row} />
-            </span>
-          ),
-        },
+        numberColumn(
+          'In database',
+          (row) => (row.totalMs > 0 ? row.dbMs / row.totalMs : null),
+          formatShare,
+          'detail',
+        ),
       ]}
     />
   );
