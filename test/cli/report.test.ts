@@ -4,6 +4,7 @@ import { createInfluxWriter } from '@acme/exporter-influxdb';
 import { createSqliteWriter } from '@acme/exporter-sqlite';
 import type { Point, StoreWriter } from '@acme/schema';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { CAFE, FIRST_SEEN_MS, INDEX, LAST_SEEN_MS } from '../dashboard/cafe.ts';
 import { HOUR_MS, MINUTE_MS, point, times, timings } from '../stores/points.ts';
 import { runCli } from '../support/cli.ts';
 import { startInflux } from '../support/influx.ts';
@@ -145,6 +146,63 @@ describe.each(Object.keys(STORES))('from %s', (store) => {
     expect((await json('--since', '1d', '--service', 'forger')).requests.count).toBe(1);
     expect((await json('--env', 'staging')).routes).toMatchObject([{ location: 'GET /' }]);
     expect(await text('--limit', '1')).toMatch(/GET \/sales .*\n {2}… and 2 more/);
+  });
+
+  test('points of both formats read as one, and the text has callers, loops, plans, errors and advice', async () => {
+    const { env, stop } = await filled(store, CAFE);
+    onTestFinished(() => stop?.());
+    const report = JSON.parse((await runCli(['report', '--json', '--since', '9999d'], { env })).stdout);
+    const seen = {
+      firstSeen: new Date(FIRST_SEEN_MS).toISOString(),
+      lastSeen: new Date(LAST_SEEN_MS).toISOString(),
+    };
+    expect(report).toMatchObject({
+      findings: [
+        { kind: 'slow_query', count: 1, index: INDEX, plan: expect.stringContaining('Seq Scan') },
+        {
+          service: 'cafe',
+          count: 5,
+          identical: true,
+          callSite: 'src/db.js:8',
+          callers: ['src/menu.js:3', 'src/app.js:20'],
+          ...seen,
+        },
+        { sql: '', subject: 'GET prices.example', count: 3, identical: false },
+        { service: 'kiosk', count: 1, callers: [], loop: '', plan: '', index: '' },
+      ],
+      routes: [
+        { location: 'GET /menu', errors: 3, poolWaitMs: 100, httpMs: 200, cacheMs: 50 },
+        { location: 'unmatched' },
+      ],
+      errors: [
+        { callSite: '', count: 3 },
+        { errorType: 'TypeError', callSite: 'src/pay.js:9', count: 1 },
+      ],
+      operations: [
+        {
+          kind: 'http',
+          operation: 'GET prices.example',
+          callSite: 'src/prices.js:5',
+          count: 18,
+          totalMs: 200,
+        },
+      ],
+    });
+
+    const text = (await runCli(['report'], { env })).stdout.replace(/ +/g, ' ');
+    for (const part of [
+      '1. GET /menu of cafe runs 2 loops under src/app.js:20 (700 ms in all)\n - N+1: runs this query up to 9 times, with the same values',
+      'From: src/db.js:8\n ← src/menu.js:3\n Fix:',
+      'What: GET prices.example\n From: src/prices.js:5',
+      `Plan: Reads all 600,000 rows of orders to return 12.\n Fix: ${INDEX}`,
+      '3. N+1: GET /menu of kiosk',
+      '90% of requests are "unmatched"',
+      '└ Database 40%, Pool wait 10%, Outgoing HTTP 20%, Cache 5%, Views 15%, Rest 10%',
+      'GET /menu src/prices.js:5\n └ http GET prices.example',
+      '1 TypeError GET /menu src/pay.js:9',
+    ]) {
+      expect(text).toContain(part);
+    }
   });
 
   test('stored text forges no line and no escape code', async () => {

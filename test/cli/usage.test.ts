@@ -9,7 +9,7 @@ test('with no arguments it lists the commands, and the manual covers each with i
   const { code, stdout } = await runCli([]);
   const commands = stdout.match(/(?<=^ {2})[a-z]+/gm) ?? [];
   expect(code).toBe(0);
-  expect(commands.toSorted()).toEqual(['dashboard', 'doctor', 'init', 'report']);
+  expect(commands.toSorted()).toEqual(['compare', 'dashboard', 'doctor', 'init', 'report']);
 
   for (const command of commands) {
     const help = await runCli([command, '--help']);

@@ -22,6 +22,11 @@ const SCREENS = [
   { view: 'queries', shows: [AWKWARD.sql, AWKWARD.table] },
   { view: 'query', fingerprint: AWKWARD.fingerprint, shows: [AWKWARD.sql, AWKWARD.callSite] },
   { view: 'findings', shows: [AWKWARD.sql, AWKWARD.callSite] },
+  {
+    ...{ view: 'findings', kind: 'slow_query', location: AWKWARD.location, fingerprint: AWKWARD.fingerprint },
+    shows: ['caller', 'step', 'note', 'index', 'label'].map(awkward),
+  },
+  { view: 'compare', head: AWKWARD.version, shows: [AWKWARD.version] },
   { view: 'request', id: AWKWARD.requestId, shows: [AWKWARD.requestId, AWKWARD.sql, awkward('label')] },
   { view: 'request', id: awkward('unknown'), shows: [awkward('unknown')] },
   { view: 'jobs', shows: [awkward('queue'), AWKWARD.operation] },

@@ -151,7 +151,14 @@ function awkwardPoints(): Point[] {
       'findings',
       timeMs,
       { ...here, fingerprint, kind: 'slow_query' },
-      { count: 1, sum_ms: 5, request_id: requestId, ...statement },
+      {
+        ...{ count: 1, sum_ms: 5, request_id: requestId, ...statement, 'code.callers': awkward('caller') },
+        ...{
+          'plan.text': `Limit\n  ${awkward('step')} ◀`,
+          'plan.note': awkward('note'),
+          'plan.index': awkward('index'),
+        },
+      },
     ),
     ...sample(timeMs - 100, here, requestId, [
       ['request', { label: location, duration_ms: 7, status: '500', error_type: errorType }],

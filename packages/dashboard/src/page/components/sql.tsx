@@ -1,6 +1,8 @@
 import type { JSX } from 'preact';
+import { useState } from 'preact/hooks';
 import { elideColumns, layOut } from '../format/sql-layout.ts';
 import { type SqlToken, tokenizeSql } from '../format/sql-tokens.ts';
+import { Card } from './card.tsx';
 import { CopyButton } from './copy-button.tsx';
 
 /** More than a table cell can show. */
@@ -30,5 +32,26 @@ export function SqlBlock({ sql, isBrief = false }: { sql: string; isBrief?: bool
       <pre class="sql">{sql ? colour(sql.length > ONE_LINE_LENGTH ? layOut(tokens) : tokens) : NO_TEXT}</pre>
       {sql && <CopyButton text={sql} what="SQL" />}
     </div>
+  );
+}
+
+/** More than fits on a screen. */
+const LONG_SQL_LENGTH = 600;
+
+export function SqlCard({ sql }: { sql: string }): JSX.Element {
+  const [isWhole, setWhole] = useState(false);
+  const tokens = tokenizeSql(sql);
+  const canFold = sql.length > LONG_SQL_LENGTH && elideColumns(tokens).length < tokens.length;
+  const toggle = canFold && (
+    <button type="button" class="text-link" onClick={() => setWhole(!isWhole)}>
+      {isWhole ? 'Fold the columns' : 'Show all columns'}
+    </button>
+  );
+  return (
+    <Card title="SQL" actions={toggle}>
+      <div class="card-body">
+        <SqlBlock sql={sql} isBrief={canFold && !isWhole} />
+      </div>
+    </Card>
   );
 }

@@ -69,13 +69,13 @@ function layOutClause(clause: readonly SqlToken[], indent: number): SqlToken[] {
       .slice(0, space)
       .map(keywordOf)
       .findLast((each) => each === 'AND' || each === 'BETWEEN');
-    return word === 'OR' || (word === 'AND' && before !== 'BETWEEN');
+    return word === 'OR' || word === 'ON' || (word === 'AND' && before !== 'BETWEEN');
   };
   const startsPart = (space: number): boolean =>
     clause[space - 1]?.text === ',' || (keywordOf(clause[space + 1]) !== '' && isConnective(space));
   let used = 0;
   return split(clause, startsPart).flatMap((part, index) => {
-    const fits = used + lengthOf(part) < WIDTH && !['AND', 'OR'].includes(keywordOf(part[0]));
+    const fits = used + lengthOf(part) < WIDTH && !['AND', 'OR', 'ON'].includes(keywordOf(part[0]));
     used = (fits ? used : 0) + lengthOf(part) + 1;
     const lead = index === 0 ? [] : [fits ? plain(' ') : newLine(indent + 2)];
     return [...lead, ...withSubqueries(part, indent + 2)];
@@ -92,7 +92,7 @@ export function layOut(tokens: readonly SqlToken[], indent = 0): SqlToken[] {
   ]);
 }
 
-/** An ORM names every column, which pushes what tells its queries apart out of sight. Only the first is kept. */
+/** An ORM names every column, which pushes what tells its queries apart out of sight. A short first one is kept. */
 export function elideColumns(tokens: readonly SqlToken[]): SqlToken[] {
   const kept: SqlToken[] = [];
   for (let index = 0; index < tokens.length; index++) {
@@ -100,11 +100,18 @@ export function elideColumns(tokens: readonly SqlToken[]): SqlToken[] {
     if (keywordOf(tokens[index]) !== 'SELECT') continue;
     const from = findOuter(tokens, index + 1, (at) => keywordOf(tokens[at]) === 'FROM');
     const columns = tokens.slice(index + 1, from);
+    // A subquery among them may be just what is slow.
+    if (columns.some((token) => keywordOf(token) === 'SELECT')) continue;
     const first = columns.slice(
       0,
       findOuter(columns, 0, (at) => columns[at]?.text === ','),
     );
-    if (keywordOf(tokens[from]) !== 'FROM' || lengthOf(columns) - lengthOf(first) <= SHORT_LIST) continue;
+    if (
+      keywordOf(tokens[from]) !== 'FROM' ||
+      first.length === columns.length ||
+      lengthOf(columns) <= 2 * SHORT_LIST
+    )
+      continue;
     kept.push(
       ...(lengthOf(first) <= SHORT_LIST ? [...first, plain(',')] : []),
       plain(' '),

@@ -79,7 +79,7 @@ export function Compare({
           <SelectFilter
             parameter="head"
             label="Head"
-            all="Head: the last version"
+            all="Head: the last"
             values={choices}
             nameOf={(name) => `Head: ${name}`}
           />

@@ -15,7 +15,7 @@ import { Link } from '../components/link.tsx';
 import { LocationLink } from '../components/location.tsx';
 import { Notice } from '../components/notice.tsx';
 import { PlanTree } from '../components/plan-tree.tsx';
-import { SqlBlock } from '../components/sql.tsx';
+import { SqlCard } from '../components/sql.tsx';
 import { formatDateTime } from '../format/time.ts';
 import { queryHref, requestHref } from '../state/links.ts';
 
@@ -115,13 +115,7 @@ export function Finding({ data }: { data: FindingView }): JSX.Element {
       <Summary finding={finding} />
       <Advice finding={finding} />
       <Callers finding={finding} />
-      {finding.sql && (
-        <Card title="SQL">
-          <div class="card-body">
-            <SqlBlock sql={finding.sql} />
-          </div>
-        </Card>
-      )}
+      {finding.sql && <SqlCard sql={finding.sql} />}
       {finding.plan && (
         <Card title="Plan" hint="each step feeds the one above it">
           <div class="card-body">
