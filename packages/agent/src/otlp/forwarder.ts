@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { type Linked, RECORD, recordOf, scopeAround, untraced, warn, warnOfBug } from '@acme/core';
+import { unseenByTracers } from '@acme/instrumentation';
 import { type TracerProvider, trace } from '@opentelemetry/api';
 import type { tracing } from '@opentelemetry/sdk-node';
 import type { Flushable } from '../exit/flushable.ts';
@@ -30,7 +31,7 @@ function createExporter(url: string): tracing.SpanExporter {
   const exporter = new OTLPTraceExporter({ url, timeoutMillis });
   return {
     export: (spans, done) =>
-      untraced(() =>
+      unseenByTracers(() =>
         exporter.export(spans, (result) => {
           if (result.error) {
             const cause = Reflect.get(result.error, 'code') ?? 'no answer in time';

@@ -27,3 +27,8 @@ export function onBuiltinLoaded(id: string, listener: () => void): void {
   });
   Reflect.setPrototypeOf(loaded, watcher);
 }
+
+export function isBuiltinLoaded(id: string): boolean {
+  const loaded: unknown = Reflect.get(process, 'moduleLoadList');
+  return Array.isArray(loaded) && loaded.includes(`NativeModule ${id}`);
+}

@@ -2,6 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:
 import type { Http2ServerRequest, Http2ServerResponse, ServerHttp2Stream } from 'node:http2';
 import { Server } from 'node:net';
 import { contextManager, warnOfBug } from '@acme/core';
+import { isBuiltinLoaded } from '../loading/builtin-hook.ts';
 import type { Library } from '../loading/library.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { type Marked, REQUEST, ServedRequest } from './served-request.ts';
@@ -93,29 +94,37 @@ const STARTERS = new Map<unknown, (...args: never[]) => ServedRequest | undefine
   ['connect', onUpgrade],
 ]);
 
+function patchEmit(prototype: { emit(event: string, ...args: unknown[]): boolean }): void {
+  wrapMethod(
+    prototype,
+    'emit',
+    (emit) =>
+      function (this: Server, event, ...args) {
+        const start = STARTERS.get(event);
+        let span: ServedRequest | undefined;
+        try {
+          span = start && Reflect.apply(start, undefined, args);
+        } catch (error) {
+          warnOfBug('starting a request', error);
+        }
+        return span
+          ? contextManager.with(span.context, emit, this, event, ...args)
+          : emit.call(this, event, ...args);
+      },
+  );
+}
+
 /** The servers of `http`, `https` and `http2` all inherit from `net`'s, so none of them need be loaded. */
 export const http: Library = {
   name: 'node:http',
   kind: 'server',
   majors: [],
   install() {
-    const prototype: { emit(event: string, ...args: unknown[]): boolean } = Server.prototype;
-    wrapMethod(
-      prototype,
-      'emit',
-      (emit) =>
-        function (this: Server, event, ...args) {
-          const start = STARTERS.get(event);
-          let span: ServedRequest | undefined;
-          try {
-            span = start && Reflect.apply(start, undefined, args);
-          } catch (error) {
-            warnOfBug('starting a request', error);
-          }
-          return span
-            ? contextManager.with(span.context, emit, this, event, ...args)
-            : emit.call(this, event, ...args);
-        },
-    );
+    patchEmit(Server.prototype);
+    // A monitor that came first, as New Relic does, has given these an `emit` that never reaches `net`'s.
+    for (const id of ['http', 'https'] as const) {
+      const prototype = isBuiltinLoaded(id) && process.getBuiltinModule(id).Server.prototype;
+      if (prototype && Object.hasOwn(prototype, 'emit')) patchEmit(prototype);
+    }
   },
 };
