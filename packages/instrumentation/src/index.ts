@@ -11,5 +11,5 @@ export { useRoutes } from './servers/route-templates.ts';
 export { startRequestsFrom } from './servers/starting-context.ts';
 export * from './tracing/globals.ts';
 export { leanTracerProvider } from './tracing/lean-tracer.ts';
-export { PROPAGATOR_NAMES, setPropagation } from './tracing/propagator.ts';
 export { unseenByTracers } from './tracing/other-tracers.ts';
+export { PROPAGATOR_NAMES, setPropagation } from './tracing/propagator.ts';

@@ -1,5 +1,6 @@
 import { activeContext, type RecordedSpan, withContext } from '@acme/core';
 import { type Context, trace } from '@opentelemetry/api';
+import { hideOwnFrames } from './own-frames.ts';
 
 /** What a block gives back once it is timed: a lazy query or other thenable becomes a promise. */
 export type Timed<Result> = Result extends PromiseLike<infer Value> ? Promise<Value> : Result;
@@ -51,7 +52,10 @@ export function whenSettled(
 export function runInSpan<Result>(span: RecordedSpan, fn: () => Result, parent?: Context): Timed<Result>;
 export function runInSpan(span: RecordedSpan, fn: () => unknown, parent = activeContext()): unknown {
   const context = trace.setSpan(parent, span);
-  const fail = (error: unknown): void => span.fail(error);
+  const fail = (error: unknown): void => {
+    span.fail(error);
+    hideOwnFrames(error);
+  };
   try {
     // Not through `whenSettled`: a stack holds ten frames, and each of ours pushes out one of the app's.
     const result = withContext(context, fn);

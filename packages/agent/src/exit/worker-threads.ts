@@ -5,11 +5,12 @@ import {
   isMainThread,
   setEnvironmentData,
   threadId,
-  type Worker,
+  Worker,
 } from 'node:worker_threads';
 import { nowMs, untraced } from '@acme/core';
 import { wrapMethod } from '@acme/instrumentation';
 import { setTimeout } from '../timers.ts';
+import { interceptProcessEvent } from './process-events.ts';
 
 const NAME = 'acme-otel.workers';
 const MAX_WORKERS = 1024;
@@ -33,7 +34,8 @@ let hasWorkers = false;
 /** `onWorker` is called whenever this thread starts one. */
 export function watchWorkers(onWorker: () => void): void {
   setEnvironmentData(NAME, recording.buffer);
-  process.on('worker', (worker: Worker) => {
+  interceptProcessEvent('worker', (emit, worker) => {
+    if (!(worker instanceof Worker)) return emit();
     const id = worker.threadId;
     hasWorkers = true;
     worker.once('exit', () => forget(id));
@@ -47,6 +49,7 @@ export function watchWorkers(onWorker: () => void): void {
         },
     );
     onWorker();
+    return emit();
   });
 }
 
