@@ -53,7 +53,8 @@ async function startPglite(): Promise<Database> {
   const { PGLiteSocketServer } = await import('@electric-sql/pglite-socket');
   const db = await PGlite.create();
   await db.exec(SEED);
-  const server = new PGLiteSocketServer({ db, host: '127.0.0.1', port: 0, maxConnections: 2 });
+  // Two more than the pool: plans have a connection of their own, and a closed one counts a moment longer.
+  const server = new PGLiteSocketServer({ db, host: '127.0.0.1', port: 0, maxConnections: 3 });
   await server.start();
   return {
     // PGlite is a single session: statements from two connections would mix.
