@@ -12,7 +12,7 @@ import { findingHref } from '../state/links.ts';
 import { locationColumn, numberColumn, totalTimeColumn } from './columns.tsx';
 import { DataTable } from './data-table.tsx';
 
-const TOP = 5;
+const TOP = 8;
 
 /** A problem's costliest finding, with the cost of all. */
 type Row = FindingRow & Problem;
