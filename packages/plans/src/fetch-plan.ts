@@ -28,7 +28,7 @@ export async function fetchPlan(run: SlowRun): Promise<Plan> {
   } finally {
     clearTimeout(timer);
     try {
-      connection?.close();
+      await connection?.close();
     } catch {
       // A driver may refuse to end a connection that has failed.
     }

@@ -7,6 +7,7 @@ import {
   type OwnConnection,
   type Row,
   rowsIn,
+  whenClosed,
 } from './own-connection.ts';
 import type { SlowRun } from './slow-run.ts';
 
@@ -65,8 +66,8 @@ export function connectMysql2({ connection = {}, text, values }: SlowRun): OwnCo
     close() {
       // With a goodbye, or the server counts an aborted connection.
       callMethod(own, 'end', ignore);
-      callMethod(property(own, 'stream'), 'destroySoon');
       fail(new Error('The connection was closed.'));
+      return whenClosed(property(own, 'stream'));
     },
   };
 }

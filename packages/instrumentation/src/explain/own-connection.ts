@@ -3,6 +3,7 @@ import { callMethod, isFunction, isObject, property } from '../drivers/untyped.t
 
 /** A socket that is still connecting keeps the process alive, whatever is done to it. */
 const CONNECT_TIMEOUT_MS = 1000;
+const CLOSE_TIMEOUT_MS = 250;
 
 export type Row = Readonly<Record<string, unknown>>;
 
@@ -13,8 +14,8 @@ export interface OwnConnection {
   query(text: string, parameters?: readonly string[]): Promise<Row[]>;
   /** Runs a text with the slow run's values. */
   queryWithValues(text: string): Promise<Row[]>;
-  /** Ends it at once, and fails what it is running. */
-  close(): void;
+  /** Fails what it is running. Resolves when the server has let go of it, so that there are never two. */
+  close(): Promise<void>;
 }
 
 /** The app's connection does not show how to open another. The message is for the finding. */
@@ -39,6 +40,18 @@ export function detachSocket(socket: unknown): void {
     callMethod(socket, 'destroy', Object.assign(new Error('Connecting timed out.'), { code: 'ETIMEDOUT' }));
   }, CONNECT_TIMEOUT_MS).unref();
   callMethod(socket, 'once', 'close', () => clearTimeout(timer));
+}
+
+/** Waits for a socket that has been told to end, and destroys one that does not. */
+export function whenClosed(socket: unknown): Promise<void> {
+  if (property(socket, 'destroyed') !== false) return Promise.resolve();
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => callMethod(socket, 'destroy'), CLOSE_TIMEOUT_MS).unref();
+    callMethod(socket, 'once', 'close', () => {
+      clearTimeout(timer);
+      resolve();
+    });
+  });
 }
 
 export const ignore = (): void => {};

@@ -6,6 +6,7 @@ import {
   ignore,
   type OwnConnection,
   rowsIn,
+  whenClosed,
 } from './own-connection.ts';
 import type { SlowRun } from './slow-run.ts';
 
@@ -45,7 +46,7 @@ export function connectPg({ connection, remotePort, text, values }: SlowRun): Ow
     queryWithValues: (text) => query(text, values),
     close() {
       callMethod(client, 'end', ignore);
-      callMethod(socket(), 'destroySoon');
+      return whenClosed(socket());
     },
   };
 }

@@ -3,7 +3,14 @@ import * as timers from 'node:timers';
 import { nowMs } from '@acme/core';
 import { callMethod, isFunction, isObject, type Method, property } from '../drivers/untyped.ts';
 import { closedOver } from './closure.ts';
-import { CannotConnectError, detachSocket, ignore, type OwnConnection, rowsIn } from './own-connection.ts';
+import {
+  CannotConnectError,
+  detachSocket,
+  ignore,
+  type OwnConnection,
+  rowsIn,
+  whenClosed,
+} from './own-connection.ts';
 import type { SlowRun } from './slow-run.ts';
 
 const DETACHED_TIMERS = {
@@ -92,6 +99,9 @@ export function connectPostgres({ request, text }: SlowRun): OwnConnection {
     statement: () => text,
     query,
     queryWithValues: (text) => query(text, typed),
-    close: () => void Promise.resolve(callMethod(sql, 'end', { timeout: 0 })).catch(ignore),
+    close() {
+      Promise.resolve(callMethod(sql, 'end', { timeout: 0 })).catch(ignore);
+      return whenClosed(socket);
+    },
   };
 }
