@@ -1,4 +1,5 @@
-import { nowMs, type Plan, TokenBucket, untraced, warnOfBug } from '@acme/core';
+import { nowMs, type Plan, TokenBucket, warnOfBug } from '@acme/core';
+import { unseenByTracers } from '@acme/instrumentation';
 import type { SlowRun } from '@acme/instrumentation/explain';
 import { fetchPlan } from './fetch-plan.ts';
 import { noPlan } from './no-plan.ts';
@@ -76,6 +77,8 @@ export class PlanQueue {
       entry.waiting = undefined;
       for (const attach of waiting.values()) attach(plan);
     };
-    this.#last = untraced(() => this.#last.then(work).catch((error) => warnOfBug('fetching a plan', error)));
+    this.#last = unseenByTracers(() =>
+      this.#last.then(work).catch((error) => warnOfBug('fetching a plan', error)),
+    );
   }
 }
