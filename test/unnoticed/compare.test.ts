@@ -74,7 +74,9 @@ test('every instrumented library has a row in rows.ts', () => {
 });
 
 describe.each(NODES)('on $name', (node) => {
-  const rows = ROWS.filter(({ sinceNode = 0 }) => node.major >= sinceNode);
+  const rows = ROWS.filter(
+    ({ sinceNode = 0, isCompiled }) => node.major >= sinceNode && (!isCompiled || node === NODES[0]),
+  );
   test.each(rows)('$scenes: the app and its peers see what they see unmonitored', async (row) => {
     const env = await environmentOf(row);
     const entry = entryFor(row);

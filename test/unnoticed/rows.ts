@@ -11,6 +11,8 @@ export interface Row {
   /** The suite whose packages it loads, if not this one. */
   packagesOf?: string;
   sinceNode?: number;
+  /** Its addon loads only in the Node that runs the tests. */
+  isCompiled?: boolean;
   /** Scenes in which our wrappers push lines of the app out of a stack of ten frames: see docs/reliability.md. */
   shorterStacks?: string[];
   /** Frames of the library that are on a stack because of a hook that we add to it: see the same page. */
@@ -67,7 +69,7 @@ export const ROWS: Row[] = [
   sql('sqlite3', 'sqlite3', { server: undefined }),
   sql('libsql', 'libsql', { server: undefined }),
   sql('libsqlClient', '@libsql/client', { server: undefined }),
-  sql('betterSqlite3', 'better-sqlite3', { server: undefined }),
+  sql('betterSqlite3', 'better-sqlite3', { server: undefined, isCompiled: true }),
   sql('nodeSqlite', 'node:sqlite', { server: undefined, sinceNode: 24 }),
   sql('knex', 'knex'),
   sql('kysely', 'kysely'),
