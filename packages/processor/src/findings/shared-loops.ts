@@ -14,7 +14,7 @@ export function sharedLoops(findings: readonly Finding[]): Map<Finding, string> 
     const family = [first];
     for (const member of family)
       for (const other of rest)
-        if (goTogether(member, other) && sharesLine(member, other) && rest.delete(other)) family.push(other);
+        if (goTogether(member, other, sharesLine(member, other)) && rest.delete(other)) family.push(other);
     if (family.length < 2) continue;
     const line = commonest(
       family.flatMap(({ origin }) => [...new Set([origin.callSite, ...origin.callers])]),
@@ -32,10 +32,14 @@ function commonest(lines: readonly string[]): string {
   return count > 1 ? line : '';
 }
 
-/** A middleware's line is above every loop. Those of one problem also take turns, or go over the same rows. */
-function goTogether(a: Finding, b: Finding): boolean {
+/**
+ * A middleware's line is above every loop, so sharing a line is not enough: they must also take turns, or go
+ * over the same rows. Loops that do both need no shared line, which a stack can lose in a library.
+ */
+function goTogether(a: Finding, b: Finding, sharesLine: boolean): boolean {
   const startOf = ({ waited }: Finding): number => waited.list[0]?.startMs ?? 0;
   const endOf = ({ waited }: Finding): number => waited.list.at(-1)?.endMs ?? 0;
   const isInterleaved = startOf(a) < endOf(b) && startOf(b) < endOf(a);
+  if (!sharesLine) return isInterleaved && a.repeats === b.repeats;
   return isInterleaved || a.repeats % b.repeats === 0 || b.repeats % a.repeats === 0;
 }
