@@ -13,12 +13,13 @@ const SETUP = `
   INSERT INTO orders (digit, note) SELECT a.n, 'x' FROM digits a, digits b, digits c, digits d;
   CREATE TABLE calls (n int) ENGINE = MyISAM;
   CREATE FUNCTION mislabelled() RETURNS int DETERMINISTIC BEGIN INSERT INTO calls VALUES (1); RETURN 1; END;
+  DROP USER IF EXISTS ''@localhost;
   ANALYZE TABLE orders, digits`;
 
 describe.each([
   ['MariaDB', startMariadb],
   ['MySQL', startMysql],
-])('%s', (_, start) => {
+])('%s', (name, start) => {
   let server: Server;
   let app: Awaited<ReturnType<typeof createConnection>>;
   const plan = (text: string, values?: unknown) => planOf('mysql2', Object(app).connection, text, values);
@@ -72,13 +73,29 @@ describe.each([
     expect(rows).toEqual([{ a: 10_000, b: 9, c: 0 }]);
   });
 
-  test("a script's slow queries get their plans, in the database that it chose", async () => {
-    onTestFinished(async () => void (await app.query('DROP DATABASE other')));
-    await app.query('CREATE DATABASE other');
-    const env = { ...EXPLAIN_ALL, DATABASE_URL: server.url.replace('/test', '/other') };
-    const result = await runApp(new URL('fixtures/mysql.cjs', import.meta.url), { env });
+  // The driver mysql cannot log in to MySQL 8.
+  const drivers = name === 'MariaDB' ? ['mysql2', 'mysql', 'mariadb'] : ['mysql2'];
+  test.each(drivers)(
+    "a script's slow queries through %s get their plans, in the database that it chose",
+    async (driver) => {
+      onTestFinished(async () => void (await app.query('DROP DATABASE other')));
+      await app.query('CREATE DATABASE other');
+      const env = { ...EXPLAIN_ALL, DATABASE_URL: server.url.replace('/test', '/other') };
+      const result = await runApp(new URL('fixtures/mysql.cjs', import.meta.url), { env, args: [driver] });
+      expect(result.code, result.stderr).toBe(0);
+      const plans = await storedPlans(result);
+      expect(plans.map(({ note }) => note)).toEqual(Array(2).fill(expect.stringMatching(SCAN)));
+    },
+  );
+
+  test.each(drivers)('a refused connection is a note, and no error in an app on %s', async (driver) => {
+    await app.query(
+      `CREATE USER ${driver}_app WITH MAX_USER_CONNECTIONS 1; GRANT SELECT ON test.* TO ${driver}_app`,
+    );
+    const env = { ...EXPLAIN_ALL, DATABASE_URL: server.url.replace('root@', `${driver}_app@`) };
+    const result = await runApp(new URL('fixtures/mysql.cjs', import.meta.url), { env, args: [driver] });
     expect(result.code, result.stderr).toBe(0);
-    const plans = await storedPlans(result);
-    expect(plans.map(({ note }) => note)).toEqual(Array(2).fill(expect.stringMatching(SCAN)));
+    const notes = (await storedPlans(result)).map(({ note }) => note);
+    expect(notes).toContain('No plan: the database has no connection to spare.');
   });
 });

@@ -1,4 +1,5 @@
-import { connectMysql2 } from './mysql2.ts';
+import { connectMariadb } from './mariadb.ts';
+import { connectMysql } from './mysql.ts';
 import { CannotConnectError, type OwnConnection } from './own-connection.ts';
 import { connectPg } from './pg.ts';
 import { connectPostgres } from './postgres.ts';
@@ -10,7 +11,9 @@ export type { SchemaChoice, SlowRun } from './slow-run.ts';
 const CONNECTORS = new Map([
   ['pg', connectPg],
   ['postgres', connectPostgres],
-  ['mysql2', connectMysql2],
+  ['mysql2', connectMysql],
+  ['mysql', connectMysql],
+  ['mariadb', connectMariadb],
 ]);
 
 /** Opens a connection with the settings of the one that a slow run had. The app's pool knows nothing of it. */

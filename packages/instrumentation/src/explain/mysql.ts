@@ -1,3 +1,4 @@
+// mysql and mysql2, which has kept most of the other's interface.
 import { callMethod, isFunction, isObject, property } from '../drivers/untyped.ts';
 import {
   CannotConnectError,
@@ -17,12 +18,12 @@ const MULTI_STATEMENTS = 0x10000;
 /** The class of a plain connection, where the app's belongs to a pool. */
 function plainClassOf(connection: object): unknown {
   let prototype: unknown = connection;
-  while (isObject(prototype) && !Object.hasOwn(prototype, 'addCommand'))
+  while (isObject(prototype) && !Object.hasOwn(prototype, 'changeUser'))
     prototype = Object.getPrototypeOf(prototype);
   return property(prototype, 'constructor');
 }
 
-export function connectMysql2({ connection = {}, text, values }: SlowRun): OwnConnection {
+export function connectMysql({ driver, connection = {}, text, values }: SlowRun): OwnConnection {
   const given = property(connection, 'config');
   const stream = property(given, 'stream');
   if (stream && !isFunction(stream))
@@ -42,7 +43,10 @@ export function connectMysql2({ connection = {}, text, values }: SlowRun): OwnCo
     rejectRunning(failure);
   };
   callMethod(own, 'on', 'error', fail);
-  detachSocket(property(own, 'stream'));
+  const isMysql2 = driver === 'mysql2';
+  if (!isMysql2) callMethod(own, 'connect');
+  const socket = (): unknown => property(own, isMysql2 ? 'stream' : '_socket');
+  detachSocket(socket());
 
   const query = (sql: string): Promise<Row[]> =>
     new Promise((resolve, reject) => {
@@ -65,9 +69,9 @@ export function connectMysql2({ connection = {}, text, values }: SlowRun): OwnCo
     queryWithValues: query,
     close() {
       // With a goodbye, or the server counts an aborted connection.
-      callMethod(own, 'end', ignore);
+      callMethod(own, 'end', ...(isMysql2 ? [] : [{ timeout: 0 }]), ignore);
       fail(new Error('The connection was closed.'));
-      return whenClosed(property(own, 'stream'));
+      return whenClosed(socket());
     },
   };
 }
