@@ -58,6 +58,16 @@ function look(runs: Runs, turn: number, source: NonNullable<Source>, probing: bo
   return seen;
 }
 
+/** Most requests run each of their queries once, from its usual line. For those a bit for each is all that is kept. */
+export function locateSettled(scope: Scope, key: string): Origin | undefined {
+  const ran = scope.search ?? 0;
+  if (typeof ran !== 'number' || isProbing(scope)) return undefined;
+  const memory = memoryOf(scope).find(key);
+  const chain = memory?.bit && !(ran & memory.bit) ? memory.takeSettled() : undefined;
+  if (memory && chain) scope.search = ran | memory.bit;
+  return chain;
+}
+
 /** The lines that are running a query or operation of a request or job. `key` tells its runs from others. */
 export function locate(scope: Scope, key: string, describe: () => Subject, source: Source): Origin {
   const search = searchOf(scope);
@@ -66,8 +76,8 @@ export function locate(scope: Scope, key: string, describe: () => Subject, sourc
     const location = memoryOf(scope);
     const memory = location.find(key) ?? location.add(describe());
     if (!memory) return UNKNOWN_ORIGIN;
-    memory.firstAt = search.asked;
     runs = search.add(key, memory);
+    if (runs.count === 0) memory.firstAt = search.asked;
   }
   const { memory } = runs;
   const turn = runs.count++;

@@ -5,6 +5,8 @@ import { QueryMemory } from './query-memory.ts';
 
 const MAX_REMEMBERED_QUERIES = 20_000;
 const MAX_UNROUTED_PATHS = 200;
+/** Of a number that V8 keeps without allocating. */
+const BITS = 30;
 const SEGMENT_WITH_ID = /\/[^/\d]*\d[^/]*/g;
 
 let rememberedQueries = 0;
@@ -24,7 +26,11 @@ export class LocationMemory {
   add(subject: Subject): QueryMemory | undefined {
     if (rememberedQueries >= MAX_REMEMBERED_QUERIES) return undefined;
     rememberedQueries++;
-    const memory = new QueryMemory(subject, this.wanted);
+    const memory = new QueryMemory(
+      subject,
+      this.#queries.size < BITS ? 1 << this.#queries.size : 0,
+      this.wanted,
+    );
     this.#queries.set(subject.key, memory);
     return memory;
   }
@@ -51,6 +57,8 @@ function memoryIn(
 /** Requests without a route are many code paths under one location, so their paths tell them apart. */
 export function memoryOf(scope: Scope | undefined): LocationMemory {
   const location = scope?.location ?? BACKGROUND;
+  const known = location === UNMATCHED ? undefined : byLocation.get(location);
+  if (known) return known;
   const path =
     location === UNMATCHED && scope?.kind === 'request' ? `${scope.method} ${scope.path}` : undefined;
   const shape = path?.slice(0, LIMITS.nameLength).replace(SEGMENT_WITH_ID, '/0');

@@ -14,7 +14,7 @@ import {
 import { budget, Need, stackCostSince } from './budget.ts';
 import { Chain } from './chain.ts';
 import type { Subject } from './helpers.ts';
-import { locate, locateInBackground, type Source } from './locate.ts';
+import { locate, locateInBackground, locateSettled, type Source } from './locate.ts';
 import { isProbing, probeAlways, sight } from './probe.ts';
 import type { Sighting } from './sighting.ts';
 import { type AnyFunction, captureStack } from './stack.ts';
@@ -79,7 +79,11 @@ export function withOrigin<Span extends Step>(step: Span, wrapper: AnyFunction =
   const { context } = step;
   if (!context || isUntraced(context)) return step;
   try {
-    findOrigin(step, scopeOf(context), areRepeatsAllowed(context), wrapper);
+    const scope = scopeOf(context);
+    const isAllowed = areRepeatsAllowed(context);
+    const settled = scope && !isAllowed ? locateSettled(scope, keyOf(step)) : undefined;
+    if (settled) step.origin = settled;
+    else findOrigin(step, scope, isAllowed, wrapper);
     if (stackDemands > 0) step.stack = captureStack();
   } catch (error) {
     warnOfBug('looking for a call site', error);

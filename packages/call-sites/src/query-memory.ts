@@ -10,8 +10,10 @@ const MOST_CHAINS = 64;
 /** This many probes for a query come at once; later ones wait longer and longer. */
 const PROMPT_PROBES = 3;
 const MAX_PROBE_PAUSE_MS = 600_000;
-const EARLY_CHECKS = new Set([2, 3, 16, 64]);
 const REQUESTS_BETWEEN_CHECKS = 256;
+
+const isCheck = (request: number): boolean =>
+  request % REQUESTS_BETWEEN_CHECKS === 0 || request === 2 || request === 3 || request === 16;
 
 /** Where one query or operation is run at one location. A turn is its first run in a request, its second, and so on. */
 export class QueryMemory {
@@ -36,6 +38,8 @@ export class QueryMemory {
 
   constructor(
     readonly subject: Subject,
+    /** Its own among the first queries of its location, or else 0. */
+    readonly bit: number,
     /** The queries of its location whose next request is to be probed, with the need. */
     private readonly wanted: Map<QueryMemory, number>,
   ) {}
@@ -46,7 +50,16 @@ export class QueryMemory {
 
   /** Counts a request, and says whether it is one of the few in which a known line is checked. */
   isCheckDue(): boolean {
-    return ++this.#requests % REQUESTS_BETWEEN_CHECKS === 0 || EARLY_CHECKS.has(this.#requests);
+    return isCheck(++this.#requests);
+  }
+
+  /** Its chain, if it has only ever run once in a request, from one chain, and no check is due. Counts the request. */
+  takeSettled(): Chain | undefined {
+    const next = this.#requests + 1;
+    const isSettled = this.#chains.length === 1 && this.#byTurn.length === 1 && !this.isHidden;
+    if (!isSettled || isCheck(next)) return undefined;
+    this.#requests = next;
+    return this.#byTurn[0];
   }
 
   knows(turn: number): boolean {

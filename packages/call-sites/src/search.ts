@@ -43,9 +43,14 @@ export class Runs implements Origin {
 /** The search for lines in one request or job. */
 export class Search {
   readonly #runs = new SmallMap<Runs>();
-  asked = 0;
+  asked: number;
   /** A probe that waits for the query before the one that it is for. */
   waiting: { readonly at: number; readonly start: () => void }[] | undefined;
+
+  /** `ranBefore` has the bits of the settled queries that have run once. */
+  constructor(private readonly ranBefore: number) {
+    this.asked = ranBefore.toString(2).replaceAll('0', '').length;
+  }
 
   find(key: string): Runs | undefined {
     return this.#runs.get(key);
@@ -53,6 +58,10 @@ export class Search {
 
   add(key: string, memory: QueryMemory): Runs {
     const runs = new Runs(memory);
+    if (this.ranBefore & memory.bit) {
+      runs.count = runs.streak = 1;
+      runs.first = runs.latest = memory.recall(0);
+    }
     if (this.#runs.size < LIMITS.fingerprints) this.#runs.set(key, runs);
     return runs;
   }
@@ -60,7 +69,7 @@ export class Search {
 
 export function searchOf(scope: Scope): Search {
   if (scope.search instanceof Search) return scope.search;
-  const search = new Search();
+  const search = new Search(typeof scope.search === 'number' ? scope.search : 0);
   scope.search = search;
   return search;
 }
