@@ -50,9 +50,12 @@ function look(runs: Runs, turn: number, source: NonNullable<Source>, probing: bo
   memory.isHidden = sighting.isBare || (!seen && !probing);
   if (seen) {
     if (memory.knows(turn) && seen !== memory.recall(turn, runs.latest)) runs.isUnusual = true;
-    // A first run that was only recalled is of this chain too, unless it is known to have a line of its own.
-    if (turn === 0 || (turn === 1 && !runs.first && !memory.changesAt(1))) runs.first = seen;
-    memory.noteTurn(turn, seen, turn > 0 && seen === (turn === 1 ? runs.chain : runs.latest));
+    // Runs that were only recalled are of this chain too, unless it is known to change here.
+    const isFirstChain = !runs.hasSeen && runs.streak === turn && (turn === 0 || !memory.changesAt(turn));
+    if (isFirstChain) runs.first = seen;
+    if (isFirstChain && turn > 0) runs.latest = seen;
+    runs.hasSeen = true;
+    memory.noteTurn(turn, seen, turn > 0 && seen === runs.latest);
   }
   budget.spend(stackCostSince(startMs));
   return seen;
@@ -93,7 +96,7 @@ export function locate(scope: Scope, key: string, describe: () => Subject, sourc
   else if (probing && seen && runs.streak >= LOOP_LENGTH) endProbeOf(scope, memory);
   search.asked++;
   if (search.waiting) for (const { at, start } of search.waiting) if (at === search.asked) start();
-  return turn === 0 ? runs : chain;
+  return runs.streak === runs.count ? runs : chain;
 }
 
 /** Outside any request or job nothing is probed, and no package is named: it would only be the server's start. */

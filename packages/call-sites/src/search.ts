@@ -2,7 +2,7 @@ import { LIMITS, type Origin, type Scope, SmallMap } from '@acme/core';
 import type { Chain } from './chain.ts';
 import type { QueryMemory } from './query-memory.ts';
 
-/** The runs of one query in one request. It is also the origin of the first, which a repeat can correct. */
+/** The runs of one query in one request. It is also the origin of those that the first chain made, which a later stack can correct. */
 export class Runs implements Origin {
   count = 0;
   /** Set once the first run's chain has been seen, or a second run has come. */
@@ -12,6 +12,7 @@ export class Runs implements Origin {
   streak = 0;
   /** A run has come from another chain than in earlier requests, so memory is no guide in this one. */
   isUnusual = false;
+  hasSeen = false;
 
   constructor(readonly memory: QueryMemory) {}
 
