@@ -50,7 +50,7 @@ test('dependencies that are untested, missing or not covered each get a warning 
   const cwd = project({
     'old-pg': { name: 'pg', version: '7.18.2' },
     fastify: null,
-    mysql: { version: '2.18.1' },
+    '@planetscale/database': { version: '1.19.0' },
     lodash: { version: '4.17.21' },
   });
   const { code, warnings, stdout } = await doctor({ cwd });
@@ -58,7 +58,7 @@ test('dependencies that are untested, missing or not covered each get a warning 
   expect(warnings).toEqual([
     expect.stringMatching(/^pg 7.18.2 is untested.* use pg 8\.x/),
     expect.stringMatching(/^fastify .*not installed\. Install/),
-    expect.stringMatching(/^mysql is not covered.* Connect with mysql2/),
+    expect.stringMatching(/^@planetscale\/database is not covered.* Connect with mysql2/),
   ]);
   expect(stdout).not.toContain('lodash');
 });

@@ -156,6 +156,23 @@ describe('in a bundle', () => {
     expect(await storedRows(fixed, 'sql_queries')).toMatchObject(RECORDED);
   });
 
+  test.each(['mysql', 'mariadb'])('%s is found in it too', async (name) => {
+    const directory = projectDirectory({
+      'package.json': JSON.stringify({ dependencies: { [name]: '*' } }),
+      'app.mjs': script({ name, binding: '{ createPool }', connect: 'const query = () => createPool.name;' }),
+    });
+    const options = {
+      bundle: true,
+      minify: true,
+      platform: 'node',
+      external: ['@acme/otel-register'],
+    } as const;
+    await build({ ...options, absWorkingDir: directory, entryPoints: ['app.mjs'], outfile: 'bundle.cjs' });
+    expect((await run(join(directory, 'bundle.cjs'), 'sqlite')).messages).toEqual([
+      expect.stringContaining(`mark ${name} as external in your bundler`),
+    ]);
+  });
+
   test('a driver that is only not loaded yet gets no message', async () => {
     const directory = projectDirectory({
       'package.json': JSON.stringify({ dependencies: { pg: '*', mysql2: '*' } }),

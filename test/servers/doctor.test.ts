@@ -29,7 +29,7 @@ test('doctor calls covered exactly the versions that these tests have installed'
   ).flat();
   const versionsOf = (kinds: string[]) =>
     covered.filter(([kind]) => kinds.includes(kind)).map(([, version]) => version);
-  expect(versionsOf(KINDS).sort()).toEqual(tested);
+  expect([...new Set(versionsOf(KINDS))].sort()).toEqual(tested);
   expect(versionsOf(['orm']).map((version) => version.split(' ')[0])).toEqual(
     expect.arrayContaining(['objection', '@mikro-orm/core', 'slonik', 'pg-promise']),
   );
@@ -50,7 +50,9 @@ test("the manual's table has the same packages and versions", () => {
     const [, first = '', library = '', versions = ''] = row.split('|');
     kind = /\w+/.exec(first)?.[0] ?? kind;
     const name = /`(.+?)`/.exec(library)?.[1];
-    return KINDS.includes(kind) ? (versions.match(/\d+/g) ?? []).map((major) => `${name} ${major}`) : [];
+    return KINDS.includes(kind)
+      ? (versions.match(/(?<![\d.])\d+/g) ?? []).map((major) => `${name} ${major}`)
+      : [];
   });
   expect([...new Set(listed)].sort()).toEqual(tested);
 });

@@ -4,6 +4,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { useDatabases } from '../drivers/databases.ts';
 import { startApp } from '../support/app.ts';
 import { NODE_24, NODES } from '../support/nodes.ts';
+import { ROOT } from '../support/paths.ts';
 import { CROWD, crowd, OTHER_MAJORS, type Outcome, outcomeOf, send, site, useProjects } from './stack.ts';
 
 const databaseNamed = useDatabases();
@@ -32,6 +33,7 @@ describe.each(RUNS)('$name', ({ file, dependency, guarded, home, env, options })
   let directory: string;
   let stored: Outcome;
   let serverCount: number;
+  let stack: string;
 
   beforeAll(async () => {
     const database = await databaseNamed('postgres');
@@ -47,7 +49,8 @@ describe.each(RUNS)('$name', ({ file, dependency, guarded, home, env, options })
       () => get('/fixed'),
     );
     for (const path of ['named', 'cached', 'private', 'gone', 'nowhere']) await get(`/${path}/secret`);
-    for (const path of ['/throws', '/shops/secret/books/7/handled', '/asks']) await get(path);
+    for (const path of ['/throws', '/asks']) await get(path);
+    stack = (await get('/shops/secret/books/7/handled')).text;
     stored = await outcomeOf(app);
     serverCount = await database.takeCount();
   });
@@ -78,6 +81,11 @@ describe.each(RUNS)('$name', ({ file, dependency, guarded, home, env, options })
       'GET /throws': 'OutOfStock:E_STOCK',
       [at('/shops/:shop/books/:id/handled')]: 'OutOfStock:E_STOCK',
     });
+  });
+
+  test('the app’s error handler sees no frame of ours', () => {
+    expect(stack).toContain(file);
+    expect(stack).not.toContain(join(ROOT, 'dist'));
   });
 
   test('nothing of the request is stored, and nothing is warned of', () => {

@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { warn } from '@acme/core';
-import { isPatched } from '@acme/instrumentation';
+import { isPatched, LIBRARIES } from '@acme/instrumentation';
 import { type AppPackage, entryFile } from './settings/app-package.ts';
 
 /** No file that holds one of these libraries is smaller. */
@@ -11,6 +11,8 @@ const MIN_BUNDLE_BYTES = 4000;
 const DRIVER_MARKS: Readonly<Record<string, RegExp>> = {
   pg: /Client has already been connected\. You cannot reuse/,
   mysql2: /Bind parameters must not contain undefined\. To pass/,
+  mysql: /PROTOCOL_ENQUEUE_HANDSHAKE[_]TWICE/,
+  mariadb: /Cannot execute new commands[:] connection closed/,
   'better-sqlite3': /In-memory\/temporary databases cannot be readonly/,
 };
 const TRPC = '@trpc/server';
@@ -56,8 +58,8 @@ export function unpatchedDriverCheck(app: AppPackage): () => void {
   );
   const searched = new Set<string>();
   return () => {
-    // We load tRPC ourselves, so it is always patched.
-    for (const name of suspects.keys()) if (name !== TRPC && isPatched(name)) suspects.delete(name);
+    // We load a library's ES modules ourselves, so their being patched proves nothing.
+    for (const { name, esModules } of LIBRARIES) if (!esModules && isPatched(name)) suspects.delete(name);
     if (suspects.size === 0) return;
     for (const file of [entryFile(), ...Object.keys(createRequire(import.meta.url).cache)]) {
       if (!file || file.includes('node_modules/') || file.includes('node_modules\\') || searched.has(file))

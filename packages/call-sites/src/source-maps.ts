@@ -25,9 +25,20 @@ interface MapFile {
 
 const MAP_COMMENT = '//# sourceMappingURL=';
 const BUNDLER_URL = /^(?:webpack:\/\/(?:@[^/]+\/)?[^/]*|turbopack:\/\/\/\[project\])\/([^?]*)/;
+/** A module that webpack evaluates in development, as under `next dev`: its layer, then its path in the project. */
+const EVALUATED = /^webpack-internal:\/\/\/(?:\([\w-]+\)\/)?([^?]*)/;
 const mapFiles = new Map<string, MapFile | undefined>();
 
+export function fileNameOf(site: NodeJS.CallSite): string | null | undefined {
+  const fileName = site.getFileName();
+  if (fileName || !site.isEval()) return fileName;
+  const name = site.getScriptNameOrSourceURL();
+  return name && EVALUATED.test(name) ? name : undefined;
+}
+
 export function toPath(fileName: string): string {
+  const [, evaluated] = EVALUATED.exec(fileName) ?? [];
+  if (evaluated !== undefined) return resolve(appRootDirectory(), evaluated);
   return fileName.startsWith('file:') ? fileURLToPath(fileName) : fileName;
 }
 
@@ -45,6 +56,8 @@ export function originalPosition(site: NodeJS.CallSite, fileName: string, genera
   return orGenerated(generated, () => {
     const nodeMap = findSourceMap(fileName);
     if (nodeMap) return lookUp(nodeMap, dirname(generated.path), generated);
+    // Its lines are not those of the file that it is named after.
+    if (EVALUATED.test(fileName)) return { ...generated, isHelper: true };
     return askStackFormatter(site, generated) ?? lookUpOnDisk(generated);
   });
 }

@@ -1,7 +1,7 @@
 import type { Pattern, StackFrame } from '@acme/core';
 import { Frame } from './frame.ts';
 import { fromRoot, isOurs, type Role, roleOf, useApp } from './roles.ts';
-import { originalPosition, toPath } from './source-maps.ts';
+import { fileNameOf, originalPosition, toPath } from './source-maps.ts';
 
 export const DEEP_FRAMES = 100;
 const MAX_KNOWN_FILES = 10_000;
@@ -89,7 +89,7 @@ export function readStack(raw: RawStack): Stack {
   let isWhole = false;
   let isVague = false;
   for (const site of sitesOf(raw)) {
-    const fileName = site.getFileName();
+    const fileName = fileNameOf(site);
     if (!fileName) {
       isVague ||= frames.length === 0 && site.getPromiseIndex() !== null;
       continue;
@@ -110,7 +110,7 @@ export function readStack(raw: RawStack): Stack {
 /** The current stack, innermost first, without this package's own frames. */
 export function captureStack(): StackFrame[] {
   return sitesOf(takeStack(DEEP_FRAMES, captureStack)).flatMap((site) => {
-    const fileName = site.getFileName();
+    const fileName = fileNameOf(site);
     const file = fileName && fileNamed(fileName);
     if (!file || isOurs(file.path)) return [];
     const frame = file.role === 'own' ? frameAt(site, fileName, file) : undefined;

@@ -7,10 +7,9 @@ export const BUILT_IN = ['nuxt', '@sveltejs/kit', 'astro'];
 const GROUPS: [advice: string, packages: string[]][] = [
   [`${instead('pg')} Use pg without pg.native.`, ['pg-native']],
   [`${instead('pg')} Connect with pg.`, ['@neondatabase/serverless', '@vercel/postgres']],
-  [`${instead('mysql2')} Connect with mysql2.`, ['mysql', 'mariadb', '@planetscale/database']],
-  [`${instead('better-sqlite3')} Use that, or node:sqlite.`, ['sqlite3', 'libsql', '@libsql/client']],
+  [`${instead('mysql2')} Connect with mysql2.`, ['@planetscale/database']],
   [BY_HAND, ['mongodb', 'mongoose', 'mssql', 'tedious', 'oracledb', 'cassandra-driver', 'memcached']],
-  ['Wrap each handler in job() to record it.', ['bull', 'agenda', 'pg-boss', 'graphile-worker']],
+  ['Wrap each handler in job() to record it.', ['bull', 'agenda']],
   [
     'Its requests are counted under "unmatched". List its templates in ACME_OTEL_ROUTES, or call setRoute().',
     ['restify', 'h3', 'polka', 'elysia', '@react-router/serve', '@remix-run/serve', ...BUILT_IN],

@@ -25,12 +25,15 @@ interface FieldError {
   readonly path?: unknown;
 }
 
-const watched = new WeakSet<Schema>();
+/** Schemas, and types too, since several schemas can share one. */
+const watched = new WeakSet<Schema | Type>();
 
 function watchSchema(schema: Schema): void {
   const roots = [schema.getQueryType(), schema.getMutationType()];
   for (const type of Object.values(schema.getTypeMap())) {
-    if (type[Symbol.toStringTag] !== 'GraphQLObjectType' || type.name.startsWith('__')) continue;
+    if (type[Symbol.toStringTag] !== 'GraphQLObjectType' || type.name.startsWith('__') || watched.has(type))
+      continue;
+    watched.add(type);
     for (const field of Object.values(type.getFields())) {
       if (roots.includes(type)) watchRootField(field, `${type.name}.${field.name}`);
       else watchNestedField(field);
@@ -40,6 +43,8 @@ function watchSchema(schema: Schema): void {
 
 /** Validation and execution ask for the root type. By then no tool is adding resolvers any more. */
 function patchSchema({ GraphQLSchema }: { GraphQLSchema: { prototype: Schema } }): void {
+  // Version 15 is often there only for a client, and needs no message.
+  if (!Object.hasOwn(GraphQLSchema.prototype, 'getRootType')) return;
   wrapMethod(
     GraphQLSchema.prototype,
     'getRootType',

@@ -4,6 +4,7 @@ import type { Library } from '../loading/library.ts';
 import { onChannel } from '../loading/on-channel.ts';
 import { assignOwn } from '../loading/promise-subclass-hook.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
+import { hideOwnFrames } from '../own-frames.ts';
 import { ANY_PATH, type Marked, REQUEST } from './served-request.ts';
 
 interface HttpContext {
@@ -33,14 +34,17 @@ function watchErrors(route: Route): void {
     'execute',
     (original) =>
       function (own, resolver, context, respond) {
-        const span = context.request.request[REQUEST]?.span;
+        const note = (error: unknown): void => {
+          hideOwnFrames(error);
+          context.request.request[REQUEST]?.span.noteError(error);
+        };
         const noting: Responder = (error, failed) => {
-          span?.noteError(error);
+          note(error);
           return respond(error, failed);
         };
         // What a handler throws at once passes the route's responder by.
         return original.call(this, own, resolver, context, noting).catch((error) => {
-          span?.noteError(error);
+          note(error);
           throw error;
         });
       },

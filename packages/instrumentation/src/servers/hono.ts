@@ -7,7 +7,7 @@ import { decoded, isWildcard } from './route-templates.ts';
 import { ANY_PATH, activeRequest, type ServedRequest } from './served-request.ts';
 
 interface Handler {
-  (context: { readonly error?: unknown }, next: unknown): unknown;
+  (context: object, next: unknown): unknown;
   /** The app's own, when a sub-app's error handler has been put around it. */
   readonly __COMPOSED_HANDLER?: Handler;
 }
@@ -44,21 +44,36 @@ function name(served: ServedRequest, routes: readonly Route[]): void {
     );
 }
 
-/** The first handler is around all the others, whose errors Hono leaves on the context. */
-function notingErrors({ span }: ServedRequest, handler: Handler): Handler {
-  const rethrow = (error: unknown): never => {
-    hideOwnFrames(error);
-    span.noteError(error);
-    throw error;
-  };
+const ERROR = Symbol('acme-otel.error');
+
+function noteError(error: unknown): void {
+  hideOwnFrames(error);
+  activeRequest()?.span.noteError(error);
+}
+
+function rethrow(error: unknown): never {
+  noteError(error);
+  throw error;
+}
+
+/** Hono writes a later handler's error on the context, and then calls the app's error handler. */
+const ERROR_PROPERTY: PropertyDescriptor & ThisType<{ [ERROR]?: unknown }> = {
+  get() {
+    return this[ERROR];
+  },
+  set(error: unknown) {
+    this[ERROR] = error;
+    if (error !== undefined) noteError(error);
+  },
+};
+
+/** Only the first handler is wrapped, as the way to the context. */
+function notingErrors(handler: Handler): Handler {
   return function (this: unknown, context, next) {
+    Reflect.defineProperty(context, 'error', ERROR_PROPERTY);
     try {
       const result = handler.call(this, context, next);
-      if (!(result instanceof Promise)) return result;
-      return result.then((response) => {
-        if (context.error !== undefined) span.noteError(context.error);
-        return response;
-      }, rethrow);
+      return result instanceof Promise ? result.catch(rethrow) : result;
     } catch (error) {
       return rethrow(error);
     }
@@ -79,7 +94,7 @@ function watch(matches: Matches, path: string): Matches {
     const [first] = entries;
     if (!first) return matches;
     const [[handler, route], parameters] = first;
-    return [entries.with(0, [[notingErrors(served, handler), route], parameters]), ...values];
+    return [entries.with(0, [[notingErrors(handler), route], parameters]), ...values];
   } catch (error) {
     warnOfBug('naming a Hono route', error);
     return matches;
@@ -118,4 +133,5 @@ export const hono: Library = {
     'dist/router/smart-router/router.js': patchSmart,
     'dist/router/pattern-router/router.js': patchPattern,
   },
+  esModulesSince: 4,
 };

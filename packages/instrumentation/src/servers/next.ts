@@ -3,6 +3,7 @@ import { warnOfBug } from '@acme/core';
 import type { Library } from '../loading/library.ts';
 import { withExport } from '../loading/replace-export.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
+import { withoutInjection } from '../tracing/api-propagator.ts';
 import { checkSourceMaps } from './next-source-maps.ts';
 import { patchTracer } from './next-tracer.ts';
 import { ANY_PATH, activeRequest, mountByDefault } from './served-request.ts';
@@ -18,7 +19,7 @@ interface Request {
 
 type Method = (this: unknown, first: Request, ...rest: unknown[]) => unknown;
 type Server = Record<
-  'render' | 'handleApiRequest' | 'runEdgeFunction' | 'instrumentationOnRequestError',
+  'render' | 'handleApiRequest' | 'runEdgeFunction' | 'runMiddleware' | 'instrumentationOnRequestError',
   Method
 >;
 
@@ -57,7 +58,17 @@ function patchServer({ default: { prototype } }: { default: { prototype: Server 
   before(prototype, 'render', nameRoute);
   before(prototype, 'handleApiRequest', nameRoute);
   before(prototype, 'runEdgeFunction', nameRoute);
-  before(prototype, 'instrumentationOnRequestError', noteError);
+  // The proxy is bundled with a tracer of its own, which would add a `traceparent` to the request.
+  wrapMethod(
+    prototype,
+    'runMiddleware',
+    (original) =>
+      function (...args) {
+        return withoutInjection(() => original.apply(this, args));
+      },
+  );
+  if (Reflect.has(prototype, 'instrumentationOnRequestError'))
+    before(prototype, 'instrumentationOnRequestError', noteError);
 }
 
 interface Hooks {

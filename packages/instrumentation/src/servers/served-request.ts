@@ -2,7 +2,7 @@ import type { EventEmitter } from 'node:events';
 import type { IncomingHttpHeaders } from 'node:http';
 import { considerProbe } from '@acme/call-sites';
 import { contextManager, knownMethod, RequestSpan, scopeOf } from '@acme/core';
-import { type Context, defaultTextMapGetter, trace } from '@opentelemetry/api';
+import { type AttributeValue, type Context, defaultTextMapGetter, trace } from '@opentelemetry/api';
 import { shortLived } from '../short-lived.ts';
 import { hasPropagatedHeaders, propagator } from '../tracing/propagator.ts';
 import { isWildcard, listedRoute, takesEveryPath } from './route-templates.ts';
@@ -23,6 +23,12 @@ export interface Marked {
 
 class ServedSpan extends RequestSpan {
   served: ServedRequest | undefined;
+
+  override setAttribute(key: string, value: AttributeValue): this {
+    // Next.js writes the status here, which says less than the error that was thrown.
+    const isOnlyStatus = key === 'error.type' && this.error !== undefined && /^\d{3}$/.test(String(value));
+    return isOnlyStatus ? this : super.setAttribute(key, value);
+  }
 
   protected override empty(): void {
     super.empty();

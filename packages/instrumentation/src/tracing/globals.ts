@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { appRootDirectory, captureStack } from '@acme/call-sites';
 import { contextManager } from '@acme/core';
 import { context, propagation, type TracerProvider } from '@opentelemetry/api';
-import { propagator } from './propagator.ts';
+import { apiPropagator } from './api-propagator.ts';
 
 const API_GLOBAL = Symbol.for('opentelemetry.js.api.1');
 
@@ -27,7 +27,7 @@ export function wasRegistrationRefused(): boolean {
 export function takeGlobals(provider: TracerProvider): void {
   isOwnWrite = true;
   isHolding = context.setGlobalContextManager(contextManager);
-  if (isHolding) propagation.setGlobalPropagator(propagator);
+  if (isHolding) propagation.setGlobalPropagator(apiPropagator);
   isOwnWrite = false;
   // Not through the API, whose proxy would stay bound to us when another SDK registers.
   if (isHolding) Object.assign(registry() ?? {}, { trace: provider });
@@ -40,7 +40,7 @@ export function releaseGlobals(): void {
   isHolding = false;
   delete api.trace;
   delete api.context;
-  if (api.propagation === propagator) delete api.propagation;
+  if (api.propagation === apiPropagator) delete api.propagation;
   isOwnWrite = true;
   if (Object.keys(api).length === 1) Reflect.set(globalThis, API_GLOBAL, undefined);
   isOwnWrite = false;
