@@ -1,4 +1,8 @@
 // Every number here is in users' files: never change one.
+//
+// A point's time is `slot_ms` plus `offset_ns`, and its `series` is the id in `texts` of its tags as JSON.
+// `fields` holds pairs of a code and a value (see bytes.ts), and ends with END_OF_POINT. `request_hash` is the
+// CRC-32 of a sample's request id. `text_sweeps` counts removals of texts, so that other writers forget their ids.
 
 /** "ACME", in the file's header. */
 export const APPLICATION_ID = 0x41434d45;
