@@ -3,15 +3,17 @@ import type { Step } from './spans/records.ts';
 import type { Scope } from './spans/scope.ts';
 import { warnOfBug } from './warn.ts';
 
-/** Sees work as it happens. Copy what you need: scopes and steps are emptied after the call. */
-export interface Observer {
-  onScopeStart?(scope: Scope): void;
-  onScopeEnd?(scope: Scope): void;
-  onStepStart?(step: Step): void;
-  /** Also called for housekeeping and transaction statements, and within ignored requests. */
-  onStepEnd?(step: Step): void;
-  onFinding?(finding: ReportedFinding): void;
+interface Observed {
+  onScopeStart: Scope;
+  onScopeEnd: Scope;
+  onStepStart: Step;
+  /** Also for housekeeping and transaction statements, and within ignored requests. */
+  onStepEnd: Step;
+  onFinding: ReportedFinding;
 }
+
+/** Sees work as it happens. Copy what you need: scopes and steps are emptied after the call. */
+export type Observer = { [Name in keyof Observed]?: (subject: Observed[Name]) => void };
 
 // Replaced, never changed, so that an observer can leave while the list is being walked.
 let observers: readonly Observer[] = [];
@@ -28,10 +30,10 @@ export function isObserved(): boolean {
   return observers.length > 0;
 }
 
-export function notify(call: (observer: Observer) => void): void {
+export function notify<Name extends keyof Observed>(name: Name, subject: Observed[Name]): void {
   for (const observer of observers) {
     try {
-      call(observer);
+      observer[name]?.(subject);
     } catch (error) {
       warnOfBug('notifying an observer', error);
     }

@@ -10,7 +10,6 @@ import {
   nowMs,
   type PoolWaitRecorder,
   type RecordedSpan,
-  recordOf,
   type Scope,
   type SpanRecorder,
   type Step,
@@ -91,23 +90,24 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
   }
 
   onStart(span: RecordedSpan): void {
-    if (isScope(span)) this.#startScope(span);
-    else if (isStep(span) && span.isLive) this.#loop.onStepStart(span);
-    const record = isObserved() ? recordOf(span) : undefined;
-    if (record)
-      notify((each) => (isScope(record) ? each.onScopeStart?.(record) : each.onStepStart?.(record)));
+    if (isStep(span)) {
+      if (span.isLive) this.#loop.onStepStart(span);
+      if (isObserved()) notify('onStepStart', span);
+    } else if (isScope(span)) {
+      this.#startScope(span);
+      if (isObserved()) notify('onScopeStart', span);
+    }
   }
 
   onEnd(span: RecordedSpan): void {
-    const record = recordOf(span);
-    if (isScope(record)) {
-      this.#endScope(record);
-      if (isObserved()) notify((observer) => observer.onScopeEnd?.(record));
-    } else if (record) {
-      if (record.isLive) this.#loop.onStepEnd(record);
-      if (isObserved()) notify((observer) => observer.onStepEnd?.(record));
-      if (!this.#endStep(record)) record.parent = undefined;
-      if (record.kind === 'sql') this.#transactions.add(record);
+    if (isStep(span)) {
+      if (span.isLive) this.#loop.onStepEnd(span);
+      if (isObserved()) notify('onStepEnd', span);
+      if (!this.#endStep(span)) span.parent = undefined;
+      if (span.kind === 'sql') this.#transactions.add(span);
+    } else if (isScope(span)) {
+      this.#endScope(span);
+      if (isObserved()) notify('onScopeEnd', span);
     }
   }
 

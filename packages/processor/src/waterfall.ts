@@ -37,7 +37,9 @@ export class Waterfall {
     const parent = outer && this.#rowOf(outer);
     if (outer && parent) this.#parents.set(outer, parent);
     const name = step.kind === 'sql' ? step.statement.fingerprint : `${step.hit} ${step.label}`;
-    const key = `${parent?.index} ${step.kind} ${step.origin.callSite} ${name}`;
+    // A view or a block is the same work whichever line asks for it.
+    const line = step.kind === 'view' || step.kind === 'custom' ? '' : step.origin.callSite;
+    const key = `${parent?.index} ${step.kind} ${line} ${name}`;
     const index = this.#rows.size;
     if (!this.#rows.has(key) && index < LIMITS.spansInSample - 1) {
       const totals = { startMs: step.startMs, durationMs: 0, repeats: 0, rows: 0, errorType: undefined };

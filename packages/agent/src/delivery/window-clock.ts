@@ -23,7 +23,7 @@ export class WindowClock {
     const startEpochMs = epochNowMs();
     const toBoundaryMs = this.intervalMs - (startEpochMs % this.intervalMs);
     const lengthMs = Math.min(this.#earlyWindowMs, toBoundaryMs);
-    this.#earlyWindowMs = Math.min(this.#earlyWindowMs * 2, this.intervalMs);
+    this.#earlyWindowMs = Math.min(this.#earlyWindowMs * 4, this.intervalMs);
     this.dueMs = nowMs() + lengthMs;
     this.#timer = setTimeout(() => {
       const lateMs = epochNowMs() - (startEpochMs + lengthMs);

@@ -18,8 +18,8 @@ export function recordOf(span: Linked | undefined): Scope | Step | undefined {
 
 /** The request or job that a span belongs to. It may have ended. */
 export function scopeAround(span: Linked | undefined): Scope | undefined {
-  const record = recordOf(span);
-  return isScope(record) ? record : record?.scope;
+  const record = span?.[RECORD];
+  return record === undefined || isScope(record) ? record : isStep(record) ? record.scope : undefined;
 }
 
 export const scopeOf = (context: Context = activeContext()): Scope | undefined =>

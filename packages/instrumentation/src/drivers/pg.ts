@@ -43,7 +43,7 @@ function textOf(config: unknown, client: unknown): string | undefined {
 
 function countRows(result: unknown): number {
   if (Array.isArray(result)) return result.reduce((sum, each) => sum + countRows(each), 0);
-  return Number(property(result, 'rowCount')) || 0;
+  return (isObject(result) && 'rowCount' in result && Number(result.rowCount)) || 0;
 }
 
 function loadInstrumentation(): (client: Client) => void {
@@ -110,8 +110,8 @@ function patchClient(client: Client): void {
     'query',
     (tracedQuery) =>
       function query(...args) {
-        const [config] = args;
-        const text = textOf(config, this);
+        const config = args[0];
+        const text = typeof config === 'string' ? config : textOf(config, this);
         const pooled = takePoolQuery();
         if (text === undefined) {
           try {
@@ -124,7 +124,7 @@ function patchClient(client: Client): void {
         if (isObject(this)) span.connection = this;
         if (span.connection && !pooled) noteQueryOn(span.connection, span.origin);
         // The instrumentation never ends the span of a cursor or stream.
-        if (isSubmittable(config)) {
+        if (config !== text && isSubmittable(config)) {
           followSubmittable(config, span);
           return plainQuery.apply(this, args);
         }
@@ -155,7 +155,7 @@ function patchClient(client: Client): void {
 function needsContext(pool: unknown, args: unknown[]): boolean {
   return !(
     !isObserved() &&
-    !args.some(isFunction) &&
+    typeof args[args.length - 1] !== 'function' &&
     pool instanceof EventEmitter &&
     'Promise' in pool &&
     pool.Promise === Promise &&

@@ -21,8 +21,10 @@ export function callMethod(target: unknown, name: string, ...args: unknown[]): u
 }
 
 /** The bound values of a call that takes them second, or under `values` in its first argument. */
-export function valuesIn([first, second]: unknown[]): unknown {
-  return second === undefined || isFunction(second) ? property(first, 'values') : second;
+export function valuesIn(args: unknown[]): unknown {
+  // Not destructured: until it is optimized, that runs an iterator for every query.
+  const second = args[1];
+  return second === undefined || typeof second === 'function' ? property(args[0], 'values') : second;
 }
 
 /** The SQL of an argument that is either the text or an object that holds it under `name`. */

@@ -5,7 +5,7 @@ import { currentCaller, originHere, runAsCaller } from '@acme/call-sites';
 import { nowMs, type QuerySpan, scopeOf } from '@acme/core';
 import { askQuery } from '../drivers/ask-query.ts';
 import { callWatchingPromise } from '../drivers/own-promise.ts';
-import { isFunction, isObject, type Method, property, textIn, valuesIn } from '../drivers/untyped.ts';
+import { isFunction, isObject, type Method, textIn, valuesIn } from '../drivers/untyped.ts';
 import type { Driver } from '../loading/library.ts';
 import { shortLived } from '../short-lived.ts';
 import { ledgerOf } from './ledger.ts';
@@ -54,10 +54,10 @@ export function poolConnect(original: Method): Method {
   return function connect(...args) {
     const query = awaitingConnection;
     awaitingConnection = undefined;
-    const [callback] = args;
+    const callback = args[0];
     const pool = this;
     // mysql2 asks again for a waiter whose connection was destroyed.
-    if (!isObject(pool) || property(pool, 'ending') || (isFunction(callback) && WAITING in callback))
+    if (!isObject(pool) || ('ending' in pool && pool.ending) || (isFunction(callback) && WAITING in callback))
       return original.apply(this, args);
     const grant = query ? undefined : askPool(pool, originHere('connection', connect));
     if (!isFunction(callback))

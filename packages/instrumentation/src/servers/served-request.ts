@@ -133,7 +133,7 @@ export class ServedRequest {
       this: EventEmitter,
       ...args: Parameters<EventEmitter['emit']>
     ): boolean {
-      const [event] = args;
+      const event = args[0];
       try {
         const needsContext = this.listenerCount(event) > 0 && contextManager.active() !== context;
         return needsContext ? contextManager.with(context, emit, this, ...args) : emit.apply(this, args);

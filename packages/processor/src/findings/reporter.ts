@@ -32,7 +32,7 @@ export class Reporter {
       this.#recorder.add(series, finding, durationMs, loops.get(finding), scope?.isSampled ? scope.id : '');
       if (!isObserved()) continue;
       const reported = { ...finding, durationMs, attachPlan: this.#planTaker(series) };
-      notify((observer) => observer.onFinding?.(reported));
+      notify('onFinding', reported);
     }
     return costs.reduce((sum, costMs) => sum + costMs, 0);
   }
