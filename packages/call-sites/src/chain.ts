@@ -44,6 +44,11 @@ export class Chain implements Origin {
     return first?.role === 'own' && !first.awaits;
   }
 
+  /** It is a package's line with no caller, which is most likely a helper's. */
+  get isStump(): boolean {
+    return this.#lines.length === 1 && this.#lines[0]?.role === 'package';
+  }
+
   get callSite(): string {
     return this.#lines[this.#firstOwn()]?.show(this.#mapNeedMs) ?? '';
   }

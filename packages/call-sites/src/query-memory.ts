@@ -117,6 +117,7 @@ export class QueryMemory {
   explain(chain: Chain): void {
     this.isFinding = true;
     if (chain.isVague) this.askForProbe(Need.hidden);
-    else if (!chain.isExact && this.probes < PROMPT_PROBES - 1) this.askForProbe(Need.guess);
+    else if (!chain.isExact && this.probes < PROMPT_PROBES - 1)
+      this.askForProbe(chain.isStump ? Need.hidden : Need.guess);
   }
 }

@@ -22,6 +22,7 @@ test.each([
   'createServer((req, res) => ^handle(req, res));',
   'storage.^run(store, next);',
   'return ^await fn(transaction);',
+  'result = ^await fns[index](result);',
 ])('%j only hands the work on', (code) => expect(passes(code)).toBe(true));
 
 test.each([

@@ -5,9 +5,10 @@ import { paidRead } from './budget.ts';
 const MAX_FILE_BYTES = 1_000_000;
 const KEPT_FILES = 60;
 const LINES_TO_LOOK_BACK = 80;
-const CALL = /^(?:(?:await|yield|return)\s+)*([\w$.]+)\s*\(\s*(.*)/;
+const CALL = /^(?:(?:await|yield|return)\s+)*([\w$.[\]]+)\s*\(\s*(.*)/;
 const NEXT = /^(?:(?:opts|options|params)\.)?next(?:\.handle)?$/;
-const CALLBACK = /^(?:fn|func|cb|callback|work|handler|iteratee|mapper|orig\w*(?=\.))(?:\.call|\.apply)?$/;
+const CALLBACK =
+  /^(?:fn|\w+Fn|fn\w*\[\w+\]|func|cb|callback|work|handler|iteratee|mapper|orig\w*(?=\.))(?:\.call|\.apply)?$/;
 const HANDS_REQUEST_ON =
   /^_?(?:req|request|ctx|context|c)\s*,\s*_?(?:res|response|reply|next)\b|^[^,()]*,\s*next\s*\)/;
 const LOOP =

@@ -24,11 +24,11 @@ export class Reporter {
   /** Returns what they cost together, which is `mostMs` at most. */
   report(findings: readonly Finding[], scope: Scope | undefined, mostMs: number): number {
     const costs = shareCosts(findings, mostMs);
+    for (const { origin } of findings) origin.explain?.();
     const loops = sharedLoops(findings);
     for (const [index, finding] of findings.entries()) {
       const durationMs = costs[index] ?? 0;
       const series = this.#seriesOf(finding);
-      finding.origin.explain?.();
       this.#recorder.add(series, finding, durationMs, loops.get(finding), scope?.isSampled ? scope.id : '');
       if (!isObserved()) continue;
       const reported = { ...finding, durationMs, attachPlan: this.#planTaker(series) };

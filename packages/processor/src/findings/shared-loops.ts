@@ -34,12 +34,14 @@ function commonest(lines: readonly string[]): string {
 
 /**
  * A middleware's line is above every loop, so sharing a line is not enough: they must also take turns, or go
- * over the same rows. Loops that do both need no shared line, which a stack can lose in a library.
+ * over the same rows. Loops that do both need no shared line, which a stack can lose in a library. Deep in a
+ * package it loses most, so there the same rows are enough.
  */
 function goTogether(a: Finding, b: Finding, sharesLine: boolean): boolean {
   const startOf = ({ waited }: Finding): number => waited.list[0]?.startMs ?? 0;
   const endOf = ({ waited }: Finding): number => waited.list.at(-1)?.endMs ?? 0;
   const isInterleaved = startOf(a) < endOf(b) && startOf(b) < endOf(a);
-  if (!sharesLine) return isInterleaved && a.repeats === b.repeats;
+  const isInPackage = ({ origin }: Finding): boolean => origin.callSite.startsWith('node_modules/');
+  if (!sharesLine) return a.repeats === b.repeats && (isInterleaved || (isInPackage(a) && isInPackage(b)));
   return isInterleaved || a.repeats % b.repeats === 0 || b.repeats % a.repeats === 0;
 }
