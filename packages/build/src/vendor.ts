@@ -36,6 +36,8 @@ const STAND_INS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     '@opentelemetry/sdk-metrics': LEFT_OUT,
   },
   '/fastify/fastify.js': { 'light-my-request': LEFT_OUT },
+  // It is optional, and an app's bundler would warn that it is missing.
+  '/debug/src/node.js': { 'supports-color': LEFT_OUT },
   '/influxdb-client/dist/index.js': { url: URL_PARSE },
 };
 
