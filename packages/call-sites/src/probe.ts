@@ -22,6 +22,8 @@ interface Probe {
   readonly needMs: number;
   readonly untilMs: number;
   readonly endsWithScope: boolean;
+  /** They go with it: a stack that a timer kept would keep the request and the response alive. */
+  readonly notes: WeakMap<object, Note>;
   /** It ends when all of these have shown their line. A guess has none, and goes on. */
   readonly targets: Set<unknown> | undefined;
 }
@@ -33,7 +35,7 @@ interface Note {
 }
 
 const probes = new Map<Scope, Probe>();
-const notes = new WeakMap<object, Note>();
+let standingNotes = new WeakMap<object, Note>();
 let standingProbes = 0;
 let isNoting = false;
 let calls = 0;
@@ -62,8 +64,11 @@ function stopNotingIfIdle(): void {
   stopWatchingResolves = undefined;
 }
 
+const notesOf = (scope: Scope | undefined): WeakMap<object, Note> =>
+  (standingProbes === 0 && scope && probes.get(scope)?.notes) || standingNotes;
+
 function noteOn(resource: object, scope: Scope | undefined): Sighting | undefined {
-  const noted = notes.get(resource);
+  const noted = notesOf(scope).get(resource);
   return noted?.scope === scope ? noted?.sighting : undefined;
 }
 
@@ -80,7 +85,7 @@ function note(resource: object, isResolving: boolean): void {
       const sighting = isResolving
         ? earlier && new Sighting(RETURNING_FRAMES, onResolve, earlier, true)
         : new Sighting(SCHEDULING_FRAMES, note, earlier);
-      if (sighting) notes.set(resource, { sighting, scope });
+      if (sighting) notesOf(scope).set(resource, { sighting, scope });
       if (probe) charge(probe, stackCostSince(startMs));
     }
     if (++calls % CALLS_BETWEEN_SWEEPS === 0 || (probe && probe.leftMs <= 0)) sweep();
@@ -128,6 +133,7 @@ export function startProbe(scope: Scope, needMs: number, target?: unknown): bool
     needMs,
     untilMs: nowMs() + (scope.ended ? LONGEST_AFTER_END_MS : LONGEST_MS),
     endsWithScope: !scope.ended,
+    notes: new WeakMap(),
     targets: target ? new Set([target]) : undefined,
   });
   startNoting();
@@ -147,7 +153,7 @@ export function probeAlways(): () => void {
   standingProbes++;
   startNoting();
   return () => {
-    standingProbes--;
+    if (--standingProbes === 0) standingNotes = new WeakMap();
     stopNotingIfIdle();
   };
 }
