@@ -1,10 +1,11 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { besidePackedProduct, INSTALL_TIMEOUT_MS } from '../support/packed.ts';
 import { ROOT } from '../support/paths.ts';
 import { tempDirectory } from '../support/temp-directory.ts';
 import { brokenLinks } from './broken-links.ts';
+import { parsePage } from './markdown.ts';
 import { typeCheckerIn } from './type-errors.ts';
 
 const PAGES = [
@@ -23,6 +24,12 @@ function folderWith(pages: Record<string, string[]>): string {
 describe('links', () => {
   test.each(PAGES)('in %s lead to a file and a heading', (page) => {
     expect(brokenLinks(ROOT, page)).toEqual([]);
+  });
+
+  test('in the README reach every page', () => {
+    const { links } = parsePage(readFileSync(join(ROOT, 'README.md'), 'utf8'));
+    const reached = ['README.md', ...links.map(({ target }) => target)];
+    expect(PAGES.filter((page) => !reached.includes(page))).toEqual([]);
   });
 
   test('that lead nowhere are named with their line', () => {
