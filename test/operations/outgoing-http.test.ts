@@ -63,7 +63,8 @@ describe.each(RUNS)('from .$extension on $node.name', ({ extension, node }) => {
   let stored: Record<string, string[]>;
 
   beforeAll(async () => {
-    app = await startApp(fixture(`outgoing.${extension}`), { node, env });
+    const everySample = { ...env, ACME_OTEL_SAMPLES_PER_SECOND: '1000' };
+    app = await startApp(fixture(`outgoing.${extension}`), { node, env: everySample });
     const get = async (path: string, headers = {}) => (await fetch(app.url + path, { headers })).text();
     for (const client of ['fetch', 'request']) {
       for (const scene of SCENES) seen[`${client} ${scene}`] = await get(`/${client}/${scene}`);

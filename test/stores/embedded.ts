@@ -1,11 +1,15 @@
 import { readdirSync, statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { createSqliteReader, createSqliteWriter, type SqliteWriterOptions } from '@acme/exporter-sqlite';
 import type { Point, StoreReader, StoreWriter } from '@acme/schema';
-import Database from 'libsql';
 import { onTestFinished } from 'vitest';
 import { tempDirectory } from '../support/temp-directory.ts';
 import { ALL_TIME, point, times } from './points.ts';
+
+/** The tests have a libsql of their own, and two copies of SQLite in one process miss each other's locks. */
+export const requireAsProduct = createRequire(new URL('../../package.json', import.meta.url));
+const Database = requireAsProduct('libsql');
 
 export interface Embedded {
   directory: string;

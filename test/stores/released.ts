@@ -1,11 +1,11 @@
 import { cpSync, readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { gunzipSync } from 'node:zlib';
 import type * as Exporter from '@acme/exporter-sqlite';
 import { MEASUREMENTS, type StoreReader } from '@acme/schema';
 import { tempDirectory } from '../support/temp-directory.ts';
+import { requireAsProduct } from './embedded.ts';
 import { ALL_TIME } from './points.ts';
 
 const FOLDER = join(import.meta.dirname, 'fixtures/release-0.1.0');
@@ -18,7 +18,7 @@ export function unpack(name: string): string {
 export function loadReleased(): typeof Exporter {
   const exports = {};
   const run = compileFunction(unpack('exporter-sqlite.cjs'), ['exports', 'require', '__filename']);
-  run(exports, createRequire(import.meta.url), import.meta.filename);
+  run(exports, requireAsProduct, requireAsProduct.resolve('./package.json'));
   return exports as typeof Exporter;
 }
 
