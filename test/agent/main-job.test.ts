@@ -12,7 +12,9 @@ test.each(['InfluxDB', 'the embedded store'])(
   async (name) => {
     const influx = name === 'InfluxDB' ? await startInflux() : undefined;
     onTestFinished(() => influx?.stop());
-    const app = await startShop('shop.cjs', { env: influx?.env });
+    const app = await startShop('shop.cjs', {
+      env: { ...influx?.env, ACME_OTEL_SAMPLES_PER_SECOND: '1000' },
+    });
     const ids = Array.from({ length: 1000 }, (_, index) => `request-${index}`);
     const answers = await Promise.all(
       ids.map((id, index) => app.get(`/books/${index}`, { 'x-request-id': id })),
@@ -75,7 +77,13 @@ describe.each(NODES)('on $name', (node) => {
       ]),
     );
     expect(await storedRows(app, 'errors')).toEqual([
-      { location: 'GET /broken', error_type: 'DatabaseError:42P01', count: 1, request_id: '/broken' },
+      {
+        location: 'GET /broken',
+        error_type: 'DatabaseError:42P01',
+        'code.call_site': `${LOOP.file}:18`,
+        count: 1,
+        request_id: '/broken',
+      },
     ]);
     expect(await storedRows(app, 'requests')).toContainEqual(
       expect.objectContaining({ location: 'unmatched', status_4xx: 1 }),

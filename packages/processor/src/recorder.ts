@@ -210,7 +210,7 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
       if (this.#sampler.takes(scope, findings.length > 0) || needsExample)
         this.#sample(scope, this.#draw(open.waterfall, work));
     }
-    this.#scopes.add(group, scope);
+    this.#scopes.add(group, scope, work);
     if (findings.length > 0) this.#reporter.report(findings, scope, scope.durationMs - open.claimedMs);
     letGo(work);
   }

@@ -1,5 +1,14 @@
 import { lineThatThrew } from '@acme/call-sites';
-import { CappedSet, type JobSpan, LIMITS, type RequestSpan, type Scope } from '@acme/core';
+import {
+  CappedSet,
+  type Delay,
+  isStep,
+  type JobSpan,
+  LIMITS,
+  type RequestSpan,
+  type Scope,
+  type Step,
+} from '@acme/core';
 import { NONE } from '@acme/schema';
 import type { Series } from '../rollups/series.ts';
 import type { Group, SeriesTable } from '../rollups/series-table.ts';
@@ -12,7 +21,7 @@ export class ScopeRecorder {
 
   constructor(private readonly table: SeriesTable) {}
 
-  add(group: Group, scope: Scope): void {
+  add(group: Group, scope: Scope, work: readonly (Step | Delay)[]): void {
     const { table } = this;
     if (scope.kind === 'job') {
       const queue = this.#queues.admit(scope.queue);
@@ -23,7 +32,7 @@ export class ScopeRecorder {
     }
     if (!scope.errorType) return;
     const type = this.#errorTypes.admit(scope.errorType);
-    scope.thrownAt ||= lineThatThrew(scope.error);
+    scope.thrownAt ||= lineThatThrew(scope.error) || lineOfFailedStep(scope.errorType, work);
     const line = this.#errorLines.admit(scope.thrownAt || NONE);
     const { values } = table.obtain(group, 'errors', `${type} ${line}`, {
       error_type: type,
@@ -32,6 +41,13 @@ export class ScopeRecorder {
     values.count++;
     if (scope.isSampled) values.request_id = scope.id;
   }
+}
+
+/** The error of a query that is returned without `await` has no line of the app in its stack. */
+function lineOfFailedStep(errorType: string, work: readonly (Step | Delay)[]): string {
+  // A plain Error could have come from anywhere.
+  if (errorType === 'Error') return '';
+  return work.filter(isStep).findLast((step) => step.errorType === errorType)?.origin.callSite ?? '';
 }
 
 function countTimes(series: Series, scope: Scope): void {
