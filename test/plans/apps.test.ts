@@ -2,6 +2,7 @@ import type pg from 'pg';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { prismaClient } from '../drivers/prisma-client.ts';
 import { type AppResult, runApp } from '../support/app.ts';
+import { runCli } from '../support/cli.ts';
 import { NODES } from '../support/nodes.ts';
 import { startPostgres } from '../support/postgres.ts';
 import type { Server } from '../support/server.ts';
@@ -82,6 +83,12 @@ test("a script's one slow query has its plan when the script has ended, in the s
     },
   ]);
   expect(result.stdout).toContain('loaded: true');
+});
+
+test('a slow query whose plan needs no index is not told to run EXPLAIN', async () => {
+  const { directory } = await run('script.cjs', ['SELECT pg_sleep(0.1) FROM tiny LIMIT 1']);
+  const { stdout } = await runCli(['report'], { env: { ACME_OTEL_DIR: directory } });
+  expect(stdout).toContain("Fix:  Start at the plan's costly step");
 });
 
 test.each([{ ACME_OTEL_EXPLAIN: undefined }, { ACME_OTEL_SLOW_QUERY_MS: '60000' }])(

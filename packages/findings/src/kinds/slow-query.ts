@@ -28,6 +28,10 @@ export const slowQuery = {
   headline: ({ totalMs, count }) => `waits ${formatMs(totalMs / count)} on average`,
   caption: ({ totalMs, count }) => `${countOf(count, 'slow run')}, ${formatMs(totalMs / count)} on average`,
   fixes: [
+    {
+      hint: 'planned',
+      text: "Start at the plan's costly step: give it an index or fewer rows, or cache the result.",
+    },
     { text: 'Run EXPLAIN on it, then index the columns it filters, joins or sorts by, or read fewer rows.' },
   ],
 } as const satisfies FindingKindDefinition;

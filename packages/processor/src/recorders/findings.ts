@@ -38,7 +38,8 @@ export class FindingRecorder {
 
   attachPlan(series: Series, { text, note, index }: Plan): void {
     if (series.tags.fingerprint === OTHER) return;
-    this.table.touch(series).lasting = { 'plan.text': text, 'plan.note': note, 'plan.index': index };
+    const plan = { 'plan.text': text, 'plan.note': note, 'plan.index': index };
+    this.table.touch(series).lasting = text ? { ...plan, 'finding.hint': 'planned' } : plan;
   }
 }
 
