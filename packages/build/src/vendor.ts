@@ -1,6 +1,7 @@
 // Libraries go into dist/vendor as one file each, so that users install none of their sources, maps and unused builds.
 import { createRequire, isBuiltin } from 'node:module';
 import type { Rolldown } from 'tsdown';
+import { inlineConventions } from './inline-conventions.ts';
 import { licenseNotices } from './license-notices.ts';
 
 /** By file name. The source loads each late, with `createRequire(import.meta.url)`. */
@@ -21,6 +22,8 @@ const INSTALLED = ['@opentelemetry/api', 'libsql'];
 
 /** For a part that we never call. `NodeSDK` alone would bring gRPC and every exporter. */
 const LEFT_OUT = 'module.exports = {};';
+/** Every instrumentation hooks `require` as it is made, enabled or not, which would slow all the app's imports. */
+const NO_HOOK = 'exports.Hook = class {};';
 /** Node warns of `url.parse` outside `node_modules`, where a linked or bundled copy of this package is. */
 const URL_PARSE = `exports.parse = (text) => {
   const url = new URL(text);
@@ -34,6 +37,18 @@ const STAND_INS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
     './start': LEFT_OUT,
     '@opentelemetry/sdk-logs': LEFT_OUT,
     '@opentelemetry/sdk-metrics': LEFT_OUT,
+  },
+  '/instrumentation/build/src/platform/node/RequireInTheMiddleSingleton.js': {
+    'require-in-the-middle': NO_HOOK,
+  },
+  '/instrumentation/build/src/platform/node/instrumentation.js': {
+    'require-in-the-middle': NO_HOOK,
+    'import-in-the-middle': NO_HOOK,
+  },
+  // They serve a metric and SQL comments, which are both off.
+  '/instrumentation-pg/build/src/instrumentation.js': {
+    '@opentelemetry/core': 'exports.hrTime = () => {};',
+    '@opentelemetry/sql-common': LEFT_OUT,
   },
   '/fastify/fastify.js': { 'light-my-request': LEFT_OUT },
   // It is optional, and an app's bundler would warn that it is missing.
@@ -108,7 +123,7 @@ export const vendorBuild: Rolldown.BuildOptions = {
   checks: { pluginTimings: false },
   external: INSTALLED,
   resolve: { mainFields: ['main'], conditionNames: ['node', 'require'] },
-  plugins: [madeModules(), freeNames, licenseNotices('licenses.md')],
+  plugins: [madeModules(), freeNames, inlineConventions, licenseNotices('licenses.md')],
   output: {
     dir: 'dist/vendor',
     format: 'cjs',

@@ -27,6 +27,8 @@ interface Pool {
 
 /** The instrumentation lies between our two wrappers, and has no way to pass an argument through. */
 let running: QuerySpan | undefined;
+/** The app's first argument, where the instrumentation has got the text in its place. */
+let runningConfig: unknown;
 /** The callback is ours, and the app wants a promise. */
 let wantsPromise = false;
 let promised: unknown;
@@ -73,7 +75,8 @@ function reportingOutcome(query: Method): Method {
   return function (...args) {
     const span = running;
     const isPromised = wantsPromise;
-    running = undefined;
+    if (span) args[0] = runningConfig;
+    running = runningConfig = undefined;
     setBinding(true);
     const client = this;
     const callback = args.at(-1);
@@ -139,12 +142,15 @@ function patchClient(client: Client): void {
           args.push(needsContext ? bindContext(span.context ?? activeContext(), callback) : callback);
         setBinding(needsContext);
         running = span;
+        runningConfig = config;
+        // It copies a config, which is slow, and reads nothing there but a prepared statement's name.
+        if (!property(config, 'name')) args[0] = text;
         wantsPromise = isPromised;
         try {
           const result = tracedQuery.apply(this, args);
           return isPromised ? promised : result;
         } finally {
-          running = promised = undefined;
+          running = runningConfig = promised = undefined;
           setBinding(true);
         }
       },
