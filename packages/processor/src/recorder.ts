@@ -136,7 +136,7 @@ export class Recorder implements SpanRecorder, PoolWaitRecorder {
 
   /** Ends a window: the series that have something to write. Each goes on counting until its point is taken. */
   takePendingSeries(): Series[] {
-    this.#sampler.startWindow();
+    this.#sampler.startWindow(nowMs());
     return this.#table.takePending();
   }
 

@@ -1,4 +1,4 @@
-import { JobSpan } from '@acme/core';
+import { JobSpan, nowMs } from '@acme/core';
 import { expect, test } from 'vitest';
 import { DEFAULT_RULES } from './rules.ts';
 import { Sampler } from './sampler.ts';
@@ -11,8 +11,15 @@ function taken(sampler: Sampler, name: string, facts: Partial<JobSpan> = {}): nu
 test('a busy location leaves room for the others, and each window starts afresh', () => {
   const sampler = new Sampler(DEFAULT_RULES, 5);
   expect([taken(sampler, 'busy'), taken(sampler, 'rare'), taken(sampler, 'busy')]).toEqual([3, 3, 0]);
-  sampler.startWindow();
+  sampler.startWindow(nowMs() + 60_000);
   expect(taken(sampler, 'busy')).toBe(3);
+});
+
+test('a short window gives back a part of the allowance', () => {
+  const sampler = new Sampler(DEFAULT_RULES, 5);
+  taken(sampler, 'busy');
+  sampler.startWindow(nowMs() + 5000);
+  expect(taken(sampler, 'busy')).toBe(1);
 });
 
 test('with no ordinary samples, the slow, the failed and a much slower one are still kept', () => {

@@ -1,4 +1,4 @@
-import { LIMITS, type Scope, TokenBucket } from '@acme/core';
+import { LIMITS, nowMs, type Scope, TokenBucket } from '@acme/core';
 import { type Rules, thresholdsAt } from './rules.ts';
 
 const SLOW_REQUEST_MS = 500;
@@ -9,8 +9,10 @@ const FEWEST_ORDINARY = 3;
 const NOTABLE_PER_SECOND = 5;
 /** The allowance that a quiet process saves up, so that a burst over many routes shows them all. */
 const SAVED_SECONDS = 100;
+const SHORT_WINDOW_MS = 30_000;
+const SORTS = ['ordinary', 'slow', 'failed', 'flagged'] as const;
 
-type Sort = 'ordinary' | 'slow' | 'failed' | 'flagged';
+type Sort = (typeof SORTS)[number];
 type Taken = Record<Sort | 'slowestMs', number>;
 
 /** Chooses the requests and jobs that are kept whole. */
@@ -19,6 +21,7 @@ export class Sampler {
   readonly #mostOrdinary: number;
   readonly #notable = new TokenBucket(NOTABLE_PER_SECOND, NOTABLE_PER_SECOND * SAVED_SECONDS);
   readonly #taken = new Map<string, Taken>();
+  #windowStartMs = nowMs();
 
   constructor(
     private readonly rules: Rules,
@@ -40,8 +43,17 @@ export class Sampler {
     return true;
   }
 
-  startWindow(): void {
-    this.#taken.clear();
+  /** After a short window only a part of each allowance comes back, or short windows would multiply the samples. */
+  startWindow(atMs: number): void {
+    const share = atMs - this.#windowStartMs < SHORT_WINDOW_MS ? 1 / 3 : 1;
+    this.#windowStartMs = atMs;
+    for (const [location, taken] of this.#taken) {
+      for (const sort of SORTS) {
+        const most = sort === 'ordinary' ? this.#mostOrdinary : MOST_OF_EACH_SORT;
+        taken[sort] = Math.max(0, Math.min(taken[sort], most) - Math.round(most * share));
+      }
+      if (SORTS.every((sort) => taken[sort] === 0)) this.#taken.delete(location);
+    }
   }
 
   #sortOf(scope: Scope, hasFindings: boolean): Sort {
