@@ -5,6 +5,8 @@ import type { Statement } from './statement.ts';
 const MAX_BYTES = 8 * 1024 * 1024;
 // Statements with inline values never stop differing, and would push out the ones that do repeat.
 const MAX_BYTES_PER_FINGERPRINT = 256 * 1024;
+/** Up to here every statement is kept at once, which spares a starting app a second scan of each. */
+const FREE_BYTES = 2 * 1024 * 1024;
 const ENTRY_OVERHEAD_BYTES = 700;
 const BYTES_PER_CHAR = 2;
 
@@ -28,7 +30,7 @@ export class StatementCache {
   set(text: string, statement: Statement): void {
     const { fingerprint } = statement;
     // A shape that runs only once is not worth a copy, and a flood of them would empty the cache.
-    if (!this.seen.see(fingerprint)) return;
+    if (!this.seen.see(fingerprint) && this.bytes > FREE_BYTES) return;
     const bytes = sizeOf(text, statement);
     let fingerprintBytes = (this.bytesByFingerprint.get(fingerprint) ?? 0) + bytes;
     if (fingerprintBytes > MAX_BYTES_PER_FINGERPRINT) return;

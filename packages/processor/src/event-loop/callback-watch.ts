@@ -1,6 +1,8 @@
 import { type AsyncHook, createHook } from 'node:async_hooks';
 
 const MOST_SCOPES = 200;
+/** The first look is short, as a starting app blocks while it loads and compiles its code. */
+const FIRST_ON_MS = 750;
 const LONGEST_ON_MS = 3000;
 const FIRST_REST_MS = 30_000;
 const LONGEST_REST_MS = 600_000;
@@ -11,6 +13,7 @@ export class CallbackWatch {
   #onSinceMs: number | undefined;
   #scopesLeft = 0;
   #leftMs = 0;
+  #onMs = FIRST_ON_MS;
   #restsUntilMs = 0;
   #restMs = FIRST_REST_MS;
 
@@ -23,7 +26,8 @@ export class CallbackWatch {
   ask(atMs: number): void {
     if (this.#scopesLeft > 0 || atMs < this.#restsUntilMs) return;
     this.#scopesLeft = MOST_SCOPES;
-    this.#leftMs = LONGEST_ON_MS;
+    this.#leftMs = this.#onMs;
+    this.#onMs = Math.min(this.#onMs * 2, LONGEST_ON_MS);
   }
 
   onScopeStart(atMs: number): void {
