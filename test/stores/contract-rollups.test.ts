@@ -259,6 +259,29 @@ describe.each(STORE_NAMES)('%s', (storeName) => {
     expect(new Set(await read({ quantiles }))).toEqual(new Set(oneByOne.flat()));
   });
 
+  test('gives every bucket of every step over a long range, and the percentiles of their sum', async () => {
+    const steps = [[0.01, 0.3], [2, 2.1, 900], [99_000, 200_000], []];
+    const stepMs = 60 * MINUTE_MS;
+    const where = await store(
+      'buckets',
+      steps.map((durations, step) =>
+        point('requests_total', START_MS - step * stepMs, {}, timings(durations)),
+      ),
+    );
+    const query = {
+      measurement: 'requests_total',
+      range: { fromMs: START_MS - 5 * stepMs, toMs: range.toMs },
+      fields: ['count', ...BUCKET_FIELDS],
+      where,
+    } as const;
+    const rows = await reader.rollups({ ...query, stepMs });
+    expect(steps.map(timings).reverse()).toMatchObject(rows.map(({ fields }) => fields));
+    const quantiles = [0.1, 0.5, 0.7];
+    const [sum] = await reader.rollups({ ...query, quantiles });
+    for (const quantile of quantiles)
+      expect(percentileMs(quantile, sum.fields)).toBe(percentileMs(quantile, timings(steps.flat())));
+  });
+
   test.each([
     [3, 0.5],
     [40, 1],

@@ -107,7 +107,11 @@ function selection(query: ViewQuery): {
 
 /** Totals and percentiles of all requests, or of those of `query.location`. */
 export async function loadRequestSummary(reader: StoreReader, query: ViewQuery): Promise<RequestSummary> {
-  const [row] = await reader.rollups({ ...selection(query), range: query.range });
+  const [row] = await reader.rollups({
+    ...selection(query),
+    range: query.range,
+    quantiles: [0.5, 0.9, 0.95, 0.99],
+  });
   return summarize(row?.fields ?? NO_REQUESTS);
 }
 
@@ -139,7 +143,11 @@ export async function loadRoutes(reader: StoreReader, query: ViewQuery): Promise
 }
 
 /** Several times quicker than `loadRoutes` on InfluxDB, where each field and bucket is read by itself. */
-export async function loadRouteBriefs(reader: StoreReader, query: ViewQuery): Promise<RouteBrief[]> {
+export async function loadRouteBriefs(
+  reader: StoreReader,
+  query: ViewQuery,
+  { withP99 = true } = {},
+): Promise<RouteBrief[]> {
   const rows = await reader.rollups({
     measurement: 'requests',
     range: query.range,
@@ -153,7 +161,7 @@ export async function loadRouteBriefs(reader: StoreReader, query: ViewQuery): Pr
     ],
     where: locationTags(query),
     groupBy: ['location'],
-    quantiles: [0.5, 0.95, 0.99],
+    quantiles: withP99 ? [0.5, 0.95, 0.99] : [0.5, 0.95],
   });
   return rows
     .map(({ tags, fields }) => {
@@ -161,7 +169,7 @@ export async function loadRouteBriefs(reader: StoreReader, query: ViewQuery): Pr
       return {
         location: tags.location,
         ...timingOf(fields),
-        ...{ p50, p95, p99 },
+        ...{ p50, p95, p99: withP99 ? p99 : null },
         errors: errorsOf(fields),
         errorRate: ratio(errorsOf(fields), fields.count),
         dbMs: fields.db_ms,

@@ -60,7 +60,7 @@ export async function loadAppVersions(reader: StoreReader, query: ViewQuery): Pr
   const { range, env, host } = query;
   const bySource = { where: sourceTags(query), groupBy: SOURCE };
   const stepMs = Math.ceil((range.toMs - range.fromMs) / TRAFFIC_STEPS / 1000) * 1000;
-  const [starts, ...traffic] = await Promise.all([
+  const [starts, alive, ...traffic] = await Promise.all([
     reader.rollups({
       ...bySource,
       measurement: 'starts',
@@ -68,16 +68,29 @@ export async function loadAppVersions(reader: StoreReader, query: ViewQuery): Pr
       range: { fromMs: Math.max(0, range.fromMs - LOOK_BACK_MS), toMs: range.toMs },
       stepMs: START_STEP_MS,
     }),
+    reader.rollups({ ...bySource, measurement: 'runtime', fields: ['rss_bytes'], range, stepMs }),
     reader.rollups({ ...bySource, measurement: 'requests_total', fields: ['count'], range, stepMs }),
     reader.rollups({ ...bySource, measurement: 'jobs', fields: ['count'], range, stepMs }),
   ]);
+  // A version has points only while it runs, and a shorter range is quicker to read.
+  const lifeOf = (service: string, version: string): TimeRange => {
+    const timesMs = [alive, ...traffic]
+      .flat()
+      .filter(({ tags }) => tags.service === service && tags[VERSION_TAG] === version)
+      .map(({ timeMs }) => timeMs)
+      .sort((first, second) => first - second);
+    return {
+      fromMs: Math.max(range.fromMs, (timesMs[0] ?? 0) - stepMs),
+      toMs: Math.min(range.toMs, (timesMs.at(-1) ?? range.toMs) + 2 * stepMs),
+    };
+  };
   const parts = groupBy(traffic.flat(), ({ tags }) => SOURCE.map((tag) => tags[tag]))
     .filter((steps) => sumOf(steps, ({ fields }) => fields.count) > 0)
     .flatMap(([{ tags, timeMs }]): AppVersion[] => {
       const { service, [VERSION_TAG]: version } = tags;
       if (!version) return untaggedParts(tags, starts, range);
       const start = starts.find((row) => row.tags.service === service && row.fields.version === version);
-      const slice = { range, where: { env, host, [VERSION_TAG]: version } };
+      const slice = { range: lifeOf(service, version), where: { env, host, [VERSION_TAG]: version } };
       return [{ service, version, firstMs: start?.timeMs ?? timeMs, envs: [tags.env], slices: [slice] }];
     });
   return groupBy(parts, ({ service, version }) => [service, version])

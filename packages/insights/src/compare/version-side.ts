@@ -49,7 +49,7 @@ export async function loadVersionSide(
   return { ...basics, ...details };
 }
 
-/** A side that is quick to read: it has no queries, operations or errors, and its routes no histograms. */
+/** A side that is quick to read: it has no queries, operations or errors, and its routes only p50 and p95. */
 export interface Outline {
   side: Side;
   /** The side with all of those at these locations. */
@@ -64,7 +64,7 @@ export async function loadOutline(
   const own = readerOf(reader, version);
   const [basics, briefs] = await Promise.all([
     loadBasics(own, { range }, version),
-    loadRouteBriefs(own, { range }),
+    loadRouteBriefs(own, { range }, { withP99: false }),
   ]);
   const routes = briefs.map((brief) => ({ ...brief, p90: null }));
   const side = { ...basics, routes, queries: [], operations: [], errors: [] };
