@@ -2,6 +2,7 @@ import { epochNowMs, nowMs } from '@acme/core';
 import { clearTimeout, setTimeout } from '../timers.ts';
 
 const FIRST_WINDOW_MS = 1000;
+const GROWTH = 8;
 /** Timers and the system clock differ by a little, and a window must not close before its boundary. */
 const SLACK_MS = 3;
 
@@ -23,7 +24,7 @@ export class WindowClock {
     const startEpochMs = epochNowMs();
     const toBoundaryMs = this.intervalMs - (startEpochMs % this.intervalMs);
     const lengthMs = Math.min(this.#earlyWindowMs, toBoundaryMs);
-    this.#earlyWindowMs = Math.min(this.#earlyWindowMs * 4, this.intervalMs);
+    this.#earlyWindowMs = Math.min(this.#earlyWindowMs * GROWTH, this.intervalMs);
     this.dueMs = nowMs() + lengthMs;
     this.#timer = setTimeout(() => {
       const lateMs = epochNowMs() - (startEpochMs + lengthMs);
