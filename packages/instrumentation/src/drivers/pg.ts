@@ -27,7 +27,7 @@ interface Pool {
 
 /** The instrumentation lies between our two wrappers, and has no way to pass an argument through. */
 let running: QuerySpan | undefined;
-/** The app's first argument, where the instrumentation has got the text in its place. */
+/** The app's first argument, which the instrumentation sees only if it names a prepared statement. */
 let runningConfig: unknown;
 /** The callback is ours, and the app wants a promise. */
 let wantsPromise = false;
@@ -143,8 +143,8 @@ function patchClient(client: Client): void {
         setBinding(needsContext);
         running = span;
         runningConfig = config;
-        // It copies a config, which is slow, and reads nothing there but a prepared statement's name.
-        if (!property(config, 'name')) args[0] = text;
+        // It would copy the config and parse the text, which the span already has masked.
+        if (config === text || !property(config, 'name')) args[0] = '';
         wantsPromise = isPromised;
         try {
           const result = tracedQuery.apply(this, args);
