@@ -3,13 +3,13 @@ import { nowMs } from '@acme/core';
 /** How much must be left, in milliseconds, for each reason to search. What matters most can spend the last. */
 export const Need = {
   /** Checking a line that is known. */
-  routine: 165,
+  routine: 250,
   /** The stack or source map of a query that is no finding, and a probe that may well add nothing. */
-  guess: 80,
+  guess: 110,
   /** A stack of a query that repeats, but not yet often. */
-  repeat: 60,
+  repeat: 80,
   /** A probe for repeats that have no line. */
-  hidden: 40,
+  hidden: 50,
   /** A stack of a query that is becoming a finding. */
   finding: 0,
   /** The source map of a finding or an error. */
@@ -48,7 +48,7 @@ export class Budget {
 }
 
 /** For all probes, stacks, source maps and source files. */
-export const budget = new Budget(200, 2);
+export const budget = new Budget(300, 2);
 
 export const stackCostSince = (startMs: number): number => Math.min(nowMs() - startMs, LONGEST_STACK_MS);
 

@@ -13,6 +13,8 @@ const LONGEST_MS = 30_000;
 const LONGEST_AFTER_END_MS = 1000;
 /** What the hook costs a promise of another request. It is too little to time each one. */
 const TAX_MS = 0.0005;
+/** Where probes are dear, the search also costs what cannot be timed, in the compiler and the collector. Paid once. */
+const UNTIMED_MS = 100;
 const CALLS_BETWEEN_SWEEPS = 64;
 const SCHEDULING_FRAMES = 24;
 const RETURNING_FRAMES = 2;
@@ -42,6 +44,7 @@ let calls = 0;
 let carried: Sighting | undefined;
 /** Guesses that ran out of time, less those that did not. */
 let overruns = 0;
+let hasPaidUntimed = false;
 
 const hook = createHook({ init: (_id, _type, _triggerId, resource) => note(resource, false) });
 let stopWatchingResolves: (() => void) | undefined;
@@ -113,6 +116,10 @@ function sweep(): void {
     if (isPaid && atMs < probe.untilMs && !(scope.ended && probe.endsWithScope)) continue;
     if (!probe.targets) overruns = Math.max(-1, overruns + (isOverrun ? 1 : -0.25));
     probes.delete(scope);
+  }
+  if (areProbesDear() && !hasPaidUntimed) {
+    hasPaidUntimed = true;
+    budget.spend(UNTIMED_MS);
   }
   stopNotingIfIdle();
 }
