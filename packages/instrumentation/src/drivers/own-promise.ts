@@ -3,6 +3,29 @@ import { isFunction, isObject, type Method } from './untyped.ts';
 
 type Outcome = (error: unknown, result?: unknown) => void;
 
+/** The innermost call that is running. */
+let watched: { target: object; field: string; Real: Method; onOutcome: Outcome; isMade: boolean } | undefined;
+
+// One for all calls: V8 makes a prototype and a shape for each new function that is constructed.
+function Watched(executor: (resolve: Method, reject: Method) => void): unknown {
+  if (!watched) return new Promise(executor);
+  const { target, field, Real, onOutcome } = watched;
+  watched.isMade = true;
+  Reflect.set(target, field, Real);
+  const watching = (resolve: Method, reject: Method): void =>
+    executor(
+      (result) => {
+        onOutcome(undefined, result);
+        resolve(result);
+      },
+      (error) => {
+        onOutcome(error);
+        reject(error);
+      },
+    );
+  return Reflect.construct(Real, [watching]);
+}
+
 /**
  * Calls a method that makes its promise with `new target[field]`, and tells `onOutcome` just before that settles.
  * The app gets the driver's own promise with no reaction of ours on it, so an error's async stack, the order of
@@ -17,28 +40,16 @@ export function callWatchingPromise(
 ): unknown {
   const Real: unknown = isObject(target) ? Reflect.get(target, field) : undefined;
   if (!isObject(target) || !isFunction(Real)) return follow(method.apply(target, args), onOutcome);
-  let isMade = false;
-  Reflect.set(target, field, function Watched(executor: (resolve: Method, reject: Method) => void): unknown {
-    isMade = true;
-    Reflect.set(target, field, Real);
-    const watching = (resolve: Method, reject: Method): void =>
-      executor(
-        (result) => {
-          onOutcome(undefined, result);
-          resolve(result);
-        },
-        (error) => {
-          onOutcome(error);
-          reject(error);
-        },
-      );
-    return Reflect.construct(Real, [watching]);
-  });
+  const outer = watched;
+  const call = { target, field, Real, onOutcome, isMade: false };
+  watched = call;
+  Reflect.set(target, field, Watched);
   try {
     const result = method.apply(target, args);
-    return isMade ? result : follow(result, onOutcome);
+    return call.isMade ? result : follow(result, onOutcome);
   } finally {
-    if (!isMade) Reflect.set(target, field, Real);
+    watched = outer;
+    if (!call.isMade) Reflect.set(target, field, Real);
   }
 }
 
