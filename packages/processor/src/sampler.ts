@@ -3,7 +3,7 @@ import { type Rules, thresholdsAt } from './rules.ts';
 
 const SLOW_REQUEST_MS = 500;
 /** Of each location in each window. The ordinary ones grow with the setting, from 3 at its default. */
-const MOST_OF_EACH_SORT = 5;
+const MOST_OF_EACH_SORT = 3;
 const ORDINARY_FOR_EACH_PER_SECOND = 0.6;
 const FEWEST_ORDINARY = 3;
 const NOTABLE_PER_SECOND = 5;
@@ -36,8 +36,9 @@ export class Sampler {
     if (!taken) return false;
     const sort = this.#sortOf(scope, hasFindings);
     const hasRoom = taken[sort] < MOST_OF_EACH_SORT || scope.durationMs > taken.slowestMs * 2;
+    const alike = sort === 'ordinary' ? 0 : taken[sort];
     if (sort !== 'ordinary' && hasRoom && this.#notable.take()) taken[sort]++;
-    else if (taken.ordinary < this.#mostOrdinary && this.#ordinary.take()) taken.ordinary++;
+    else if (alike + taken.ordinary < this.#mostOrdinary && this.#ordinary.take()) taken.ordinary++;
     else return false;
     taken.slowestMs = Math.max(taken.slowestMs, scope.durationMs);
     return true;
