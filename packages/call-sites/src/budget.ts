@@ -42,6 +42,10 @@ export class Budget {
     return this.#leftMs > needMs;
   }
 
+  lowerTo(ms: number): void {
+    this.#leftMs = Math.min(this.#leftMs, ms);
+  }
+
   spend(ms: number): void {
     this.#leftMs = Math.max(Need.map - LONGEST_READ_MS, this.#leftMs - ms);
   }

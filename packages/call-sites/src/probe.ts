@@ -2,7 +2,7 @@
 // promise has left it. A probe takes a stack as each promise or callback of one request is made.
 import { createHook, executionAsyncResource } from 'node:async_hooks';
 import { nowMs, type Scope, scopeOf, warnOfBug } from '@acme/core';
-import { budget, stackCostSince } from './budget.ts';
+import { budget, Need, stackCostSince } from './budget.ts';
 import { Sighting } from './sighting.ts';
 import { type AnyFunction, DEEP_FRAMES } from './stack.ts';
 
@@ -13,8 +13,6 @@ const LONGEST_MS = 30_000;
 const LONGEST_AFTER_END_MS = 1000;
 /** What the hook costs a promise of another request. It is too little to time each one. */
 const TAX_MS = 0.0005;
-/** Where probes are dear, the search also costs what cannot be timed, in the compiler and the collector. Paid once. */
-const UNTIMED_MS = 100;
 const CALLS_BETWEEN_SWEEPS = 64;
 const SCHEDULING_FRAMES = 24;
 const RETURNING_FRAMES = 2;
@@ -44,7 +42,7 @@ let calls = 0;
 let carried: Sighting | undefined;
 /** Guesses that ran out of time, less those that did not. */
 let overruns = 0;
-let hasPaidUntimed = false;
+let hasBeenDear = false;
 
 const hook = createHook({ init: (_id, _type, _triggerId, resource) => note(resource, false) });
 let stopWatchingResolves: (() => void) | undefined;
@@ -117,9 +115,10 @@ function sweep(): void {
     if (!probe.targets) overruns = Math.max(-1, overruns + (isOverrun ? 1 : -0.25));
     probes.delete(scope);
   }
-  if (areProbesDear() && !hasPaidUntimed) {
-    hasPaidUntimed = true;
-    budget.spend(UNTIMED_MS);
+  if (areProbesDear() && !hasBeenDear) {
+    hasBeenDear = true;
+    // In so large an app the search also costs what cannot be timed, in the compiler and the collector.
+    budget.lowerTo(Need.guess + ALLOWANCE_MS);
   }
   stopNotingIfIdle();
 }
