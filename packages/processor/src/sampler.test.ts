@@ -25,7 +25,7 @@ test('a short window gives back a part of the allowance', () => {
 test('with no ordinary samples, the slow, the failed and a much slower one are still kept', () => {
   const sampler = new Sampler(DEFAULT_RULES, 0);
   const runs = [{}, { durationMs: 600 }, { errorType: 'Error' }, { durationMs: 5000 }];
-  expect(runs.map((facts) => taken(sampler, 'work', facts))).toEqual([0, 3, 3, 1]);
+  expect(runs.map((facts) => taken(sampler, 'work', facts))).toEqual([0, 5, 5, 1]);
 });
 
 test('a higher setting keeps more of each location', () => {

@@ -3,7 +3,7 @@ import { type Rules, thresholdsAt } from './rules.ts';
 
 const SLOW_REQUEST_MS = 500;
 /** Of each location in each window. The ordinary ones grow with the setting, from 3 at its default. */
-const MOST_OF_EACH_SORT = 3;
+const MOST_NOTABLE = { slow: 5, failed: 5, flagged: 3 };
 const ORDINARY_FOR_EACH_PER_SECOND = 0.6;
 const FEWEST_ORDINARY = 3;
 const NOTABLE_PER_SECOND = 5;
@@ -18,7 +18,7 @@ type Taken = Record<Sort | 'slowestMs', number>;
 /** Chooses the requests and jobs that are kept whole. */
 export class Sampler {
   readonly #ordinary: TokenBucket;
-  readonly #mostOrdinary: number;
+  readonly #most: Record<Sort, number>;
   readonly #notable = new TokenBucket(NOTABLE_PER_SECOND, NOTABLE_PER_SECOND * SAVED_SECONDS);
   readonly #taken = new Map<string, Taken>();
   #windowStartMs = nowMs();
@@ -27,7 +27,10 @@ export class Sampler {
     private readonly rules: Rules,
     perSecond: number,
   ) {
-    this.#mostOrdinary = Math.max(FEWEST_ORDINARY, perSecond * ORDINARY_FOR_EACH_PER_SECOND);
+    this.#most = {
+      ...MOST_NOTABLE,
+      ordinary: Math.max(FEWEST_ORDINARY, perSecond * ORDINARY_FOR_EACH_PER_SECOND),
+    };
     this.#ordinary = new TokenBucket(perSecond, perSecond > 0 ? Math.max(1, perSecond * SAVED_SECONDS) : 0);
   }
 
@@ -35,10 +38,10 @@ export class Sampler {
     const taken = this.#taken.get(scope.location) ?? this.#add(scope.location);
     if (!taken) return false;
     const sort = this.#sortOf(scope, hasFindings);
-    const hasRoom = taken[sort] < MOST_OF_EACH_SORT || scope.durationMs > taken.slowestMs * 2;
+    const hasRoom = taken[sort] < this.#most[sort] || scope.durationMs > taken.slowestMs * 2;
     const alike = sort === 'ordinary' ? 0 : taken[sort];
     if (sort !== 'ordinary' && hasRoom && this.#notable.take()) taken[sort]++;
-    else if (alike + taken.ordinary < this.#mostOrdinary && this.#ordinary.take()) taken.ordinary++;
+    else if (alike + taken.ordinary < this.#most.ordinary && this.#ordinary.take()) taken.ordinary++;
     else return false;
     taken.slowestMs = Math.max(taken.slowestMs, scope.durationMs);
     return true;
@@ -50,7 +53,7 @@ export class Sampler {
     this.#windowStartMs = atMs;
     for (const [location, taken] of this.#taken) {
       for (const sort of SORTS) {
-        const most = sort === 'ordinary' ? this.#mostOrdinary : MOST_OF_EACH_SORT;
+        const most = this.#most[sort];
         taken[sort] = Math.max(0, Math.min(taken[sort], most) - Math.round(most * share));
       }
       if (SORTS.every((sort) => taken[sort] === 0)) this.#taken.delete(location);
