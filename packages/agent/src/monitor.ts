@@ -62,7 +62,7 @@ export function startMonitor(settings: Settings): Monitor {
   const forwarder = settings.otlpEndpoint ? new Forwarder(settings.otlpEndpoint, settings) : undefined;
   const provider = forwarder?.provider ?? leanTracerProvider;
   const tracer = forwarder?.provider.getTracer(TRACER_NAME);
-  const destination = { recorder: pipeline.recorder, tracerFor: () => tracer };
+  const destination = { recorder: pipeline.recorder, tracerFor: tracer && (() => tracer) };
   instrumentWith(() => destination);
   instrumentEsModules(settings.appRoot, app.dependencies);
   useRoutes(settings.routes);

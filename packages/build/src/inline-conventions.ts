@@ -2,7 +2,8 @@ import { createRequire } from 'node:module';
 import type { Rolldown } from 'tsdown';
 
 const CONVENTIONS = /^const (\w+) = require\("(@opentelemetry\/semantic-conventions|\.\/semconv)"\);$/gm;
-const API = /^const (\w+) = (require\("@opentelemetry\/api"\));$/m;
+/** It would bind each callback to the span's parent. drivers/pg.ts binds only those that need a context. */
+const PARENT_OF_QUERY = /\w+\.trace\.getSpan\(\w+\.context\.active\(\)\)(?=;\s+if \(typeof args)/;
 
 /**
  * `instrumentation-pg` reads its attribute names through chains of getters, and builds objects with them as computed
@@ -13,7 +14,7 @@ export const inlineConventions: Rolldown.Plugin = {
   transform: {
     filter: { id: /instrumentation-pg.build.src.(?:instrumentation|utils)\.js$/ },
     handler(source, id) {
-      let code = source.replace(API, 'const $1 = { ...$2 };');
+      let code = source.replace(PARENT_OF_QUERY, 'undefined');
       for (const [statement, binding, from = ''] of source.matchAll(CONVENTIONS)) {
         const constants: Record<string, unknown> = createRequire(id)(from);
         const literal = (name: string): string =>

@@ -22,32 +22,29 @@ const LONGEST_READ_MS = 25;
 
 /** Time that may be spent. It is taken as measured, so an app in which searching is dear gets less of it. */
 export class Budget {
-  #leftMs: number;
-  #filledAtMs = nowMs();
+  private leftMs: number;
+  private filledAtMs = nowMs();
 
   constructor(
     private readonly mostMs: number,
     private readonly msPerSecond: number,
   ) {
-    this.#leftMs = mostMs;
+    this.leftMs = mostMs;
   }
 
   allows(needMs: number): boolean {
     const atMs = nowMs();
-    this.#leftMs = Math.min(
-      this.mostMs,
-      this.#leftMs + ((atMs - this.#filledAtMs) * this.msPerSecond) / 1000,
-    );
-    this.#filledAtMs = atMs;
-    return this.#leftMs > needMs;
+    this.leftMs = Math.min(this.mostMs, this.leftMs + ((atMs - this.filledAtMs) * this.msPerSecond) / 1000);
+    this.filledAtMs = atMs;
+    return this.leftMs > needMs;
   }
 
   lowerTo(ms: number): void {
-    this.#leftMs = Math.min(this.#leftMs, ms);
+    this.leftMs = Math.min(this.leftMs, ms);
   }
 
   spend(ms: number): void {
-    this.#leftMs = Math.max(Need.map - LONGEST_READ_MS, this.#leftMs - ms);
+    this.leftMs = Math.max(Need.map - LONGEST_READ_MS, this.leftMs - ms);
   }
 }
 

@@ -13,13 +13,13 @@ let rememberedQueries = 0;
 
 /** What has been learned about the call sites of one location. */
 export class LocationMemory {
-  readonly #queries = new Map<string, QueryMemory>();
+  private readonly queries = new Map<string, QueryMemory>();
   /** The queries for which its next request is to be probed, each with its need. */
   readonly wanted = new Map<QueryMemory, number>();
   isNew = true;
 
   find(key: string): QueryMemory | undefined {
-    return this.#queries.get(key);
+    return this.queries.get(key);
   }
 
   /** Nothing over the limit. */
@@ -28,10 +28,10 @@ export class LocationMemory {
     rememberedQueries++;
     const memory = new QueryMemory(
       subject,
-      this.#queries.size < BITS ? 1 << this.#queries.size : 0,
+      this.queries.size < BITS ? 1 << this.queries.size : 0,
       this.wanted,
     );
-    this.#queries.set(subject.key, memory);
+    this.queries.set(subject.key, memory);
     return memory;
   }
 }

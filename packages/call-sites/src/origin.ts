@@ -1,6 +1,5 @@
 import {
   activeContext,
-  areRepeatsAllowed,
   isUntraced,
   nowMs,
   type Origin,
@@ -16,11 +15,14 @@ import { Chain } from './chain.ts';
 import type { Subject } from './helpers.ts';
 import { locate, locateInBackground, locateSettled, type Source } from './locate.ts';
 import { isProbing, probeAlways, sight } from './probe.ts';
+import { searchOf } from './search.ts';
 import type { Sighting } from './sighting.ts';
 import { type AnyFunction, captureStack } from './stack.ts';
 
 /** How many queries of an app's own SDK get a stack ahead of need, after one has shown no line. */
 const STACKS_AHEAD = 200;
+
+const TAKING: Subject = { key: 'connection' };
 
 let exactDemands = 0;
 let stackDemands = 0;
@@ -67,23 +69,22 @@ function originOf(scope: Scope | undefined, key: string, describe: () => Subject
   return scope ? locate(scope, key, describe, source) : locateInBackground(key, describe, source);
 }
 
-function findOrigin(step: Step, scope: Scope | undefined, isAllowed: boolean, source: Source): void {
+function findOrigin(step: Step, source: Source): void {
+  const { scope } = step;
   if (exactDemands === 0 && !isWorthLine(step, scope)) return;
   // A loop that is meant must not lend its line to one that is not.
-  const key = isAllowed ? `${keyOf(step)} allowed` : keyOf(step);
+  const key = step.repeatsAllowed ? `${keyOf(step)} allowed` : keyOf(step);
   step.origin = originOf(scope, key, () => subjectOf(step, key), source);
 }
 
 /** Call it while the app calls the library. Frames above `wrapper` are not looked at. Never throws. */
 export function withOrigin<Span extends Step>(step: Span, wrapper: AnyFunction = withOrigin): Span {
-  const { context } = step;
+  const { context, scope, repeatsAllowed } = step;
   if (!context || isUntraced(context)) return step;
   try {
-    const scope = scopeOf(context);
-    const isAllowed = areRepeatsAllowed(context);
-    const settled = scope && !isAllowed ? locateSettled(scope, keyOf(step)) : undefined;
+    const settled = scope && !repeatsAllowed ? locateSettled(scope, keyOf(step)) : undefined;
     if (settled) step.origin = settled;
-    else findOrigin(step, scope, isAllowed, wrapper);
+    else findOrigin(step, wrapper);
     if (stackDemands > 0) step.stack = captureStack();
   } catch (error) {
     warnOfBug('looking for a call site', error);
@@ -91,11 +92,18 @@ export function withOrigin<Span extends Step>(step: Span, wrapper: AnyFunction =
   return step;
 }
 
-/** The lines of something that has no span, such as the taking of a connection. `key` names it. Never throws. */
-export function originHere(key: string, wrapper: AnyFunction = originHere): Origin {
+/**
+ * The lines that are taking a connection from a pool. An ORM takes one for each query, whose own line says as much,
+ * so after a request's first only the app's own code is followed. Never throws.
+ */
+export function originOfTaking(wrapper: AnyFunction): Origin {
   try {
     const context = activeContext();
-    return isUntraced(context) ? UNKNOWN_ORIGIN : originOf(scopeOf(context), key, () => ({ key }), wrapper);
+    const scope = scopeOf(context);
+    const isByLibrary =
+      scope && exactDemands === 0 && searchOf(scope).find(TAKING.key)?.chain.isExact === false;
+    if (isByLibrary || isUntraced(context)) return UNKNOWN_ORIGIN;
+    return originOf(scope, TAKING.key, () => TAKING, wrapper);
   } catch (error) {
     warnOfBug('looking for a call site', error);
     return UNKNOWN_ORIGIN;
@@ -114,6 +122,6 @@ export function noteAppSdkStep(query: QuerySpan): void {
 
 export function settleAppSdkStep(query: QuerySpan): void {
   const sighting = sightingsAhead.get(query);
-  findOrigin(query, query.scope, query.repeatsAllowed, sighting);
+  findOrigin(query, sighting);
   if (!sighting && query.origin.lines.length === 0) stacksAhead = STACKS_AHEAD;
 }

@@ -43,7 +43,7 @@ export class Runs implements Origin {
 
 /** The search for lines in one request or job. */
 export class Search {
-  readonly #runs = new SmallMap<Runs>();
+  private readonly runs = new SmallMap<Runs>();
   asked: number;
   /** A probe that waits for the query before the one that it is for. */
   waiting: { readonly at: number; readonly start: () => void }[] | undefined;
@@ -54,7 +54,7 @@ export class Search {
   }
 
   find(key: string): Runs | undefined {
-    return this.#runs.get(key);
+    return this.runs.get(key);
   }
 
   add(key: string, memory: QueryMemory): Runs {
@@ -63,7 +63,7 @@ export class Search {
       runs.count = runs.streak = 1;
       runs.first = runs.latest = memory.recall(0);
     }
-    if (this.#runs.size < LIMITS.fingerprints) this.#runs.set(key, runs);
+    if (this.runs.size < LIMITS.fingerprints) this.runs.set(key, runs);
     return runs;
   }
 }

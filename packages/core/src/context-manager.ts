@@ -28,28 +28,12 @@ export const EMPTY_CONTEXT: Context = new LeanContext(undefined, undefined);
 
 const storage = new AsyncLocalStorage<Context>();
 
-let isBinding = true;
-
-/** Turns `bind` off, within one synchronous call, for a callback that has no use for a context. */
-export function setBinding(isOn: boolean): void {
-  isBinding = isOn;
-}
-
-function bindCallback(context: Context, callback: CallableFunction): unknown {
-  return function (this: unknown, _first: unknown, _second: unknown) {
-    // biome-ignore lint/complexity/noArguments: a rest parameter would change the length
-    return storage.run(context, Reflect.apply, callback, this, arguments);
-  };
-}
-
 /** The one AsyncLocalStorage of this package. It stays on: disabling it would orphan running requests. */
 export const contextManager: ContextManager = {
   active: () => storage.getStore() ?? EMPTY_CONTEXT,
   with: (context, fn, thisArg, ...args) => storage.run(context, Reflect.apply, fn, thisArg, args),
   bind(context, target) {
-    if (!isBinding || typeof target !== 'function') return target;
-    // `instrumentation-pg` binds an (error, result) callback for each query, and a proxy is slow to call.
-    if (target.length === 2) return bindCallback(context, target) as typeof target;
+    if (typeof target !== 'function') return target;
     // A proxy keeps the function's length and properties, which routers and promisify read.
     return new Proxy(target, {
       apply: (fn, self, args) => storage.run(context, Reflect.apply, fn, self, args),

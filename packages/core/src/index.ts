@@ -1,7 +1,7 @@
 export { CappedSet, warnOfLimit } from './capped-set.ts';
 export { epochNowMs, fromEpochMs, nowMs, toEpochMs } from './clock.ts';
 export * from './context.ts';
-export { contextManager, EMPTY_CONTEXT, setBinding } from './context-manager.ts';
+export { contextManager, EMPTY_CONTEXT } from './context-manager.ts';
 export { currentRequest, ignoreRequest, setTags } from './current.ts';
 export * from './delays.ts';
 export { errorTypeOf, wellFormedErrorType } from './error-type.ts';

@@ -27,10 +27,6 @@ export function allowRepeats<Result>(fn: () => Result): Result {
   return withContext(withRules(activeContext(), { allowed: true }), fn);
 }
 
-export function areRepeatsAllowed(context: Context): boolean {
-  return repeatRulesOf(context)?.allowed === true;
-}
-
 export function withRepeatHint(context: Context, hint: 'resolver'): Context {
   return withRules(context, { hint });
 }

@@ -1,4 +1,4 @@
-import type { Pattern, Scope } from '@acme/core';
+import type { Pattern, Scope, Step } from '@acme/core';
 import type { ThresholdName } from '@acme/findings';
 import { BACKGROUND } from '@acme/schema';
 
@@ -24,6 +24,13 @@ export const DEFAULT_RULES: Rules = {
   allowRepeats: [],
   housekeeping: false,
 };
+
+export function isCounted(rules: Rules, step: Step): boolean {
+  if (step.kind !== 'sql') return true;
+  const { kind, housekeeping, ddl } = step.statement;
+  // Outside requests and jobs, DDL is an app setting itself up.
+  return kind !== 'transaction' && (rules.housekeeping || !(housekeeping || (ddl && !step.scope)));
+}
 
 /** Those that the settings give for the scope's location, or else for its coarser one. */
 export function ownThresholdsAt(rules: Rules, scope: Scope | undefined): Partial<Thresholds> | undefined {

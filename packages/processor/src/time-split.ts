@@ -1,6 +1,5 @@
-import type { Delay, Scope, Step } from '@acme/core';
-
-type Work = Step | Delay;
+import type { Scope } from '@acme/core';
+import type { Work } from './open-scope.ts';
 
 /** Where two overlap, the time is the earlier one's: a view's queries count as database time. */
 const PARTS = [

@@ -97,7 +97,8 @@ function fill(record: Scope | Step, { attributes }: ReadSpan): boolean {
     record.setText(read.queryTextOf(attributes) ?? '');
     record.rows = read.number(attributes['db.response.returned_rows']) ?? 0;
     // A query builder's instrumentation wraps the driver's, and both report the one execution.
-    return record.text !== '' && !(record.parent instanceof QuerySpan && record.parent.text !== '');
+    const { parent } = record;
+    return record.text !== '' && !(parent instanceof QuerySpan && !parent.ended && parent.text !== '');
   } else if (record.kind === 'cache') {
     record.label = read.cacheCommandOf(attributes) ?? '';
     return record.label !== '';

@@ -45,18 +45,18 @@ export class LeanSpan implements Span {
   ids: SpanContext | undefined;
   /** What an SDK sees in this span's place. */
   sdkSpan: Span | undefined;
-  #trace: Trace | undefined;
+  private trace: Trace | undefined;
 
   under(parent: Linked | undefined, startsTrace = false): this {
     this[RECORD] = parent?.[RECORD];
-    const shared = parent instanceof LeanSpan && !parent.ids && parent.#trace;
-    this.#trace = startsTrace ? traceOf(undefined) : shared || traceOf(parent);
+    const shared = parent instanceof LeanSpan && !parent.ids && parent.trace;
+    this.trace = startsTrace ? traceOf(undefined) : shared || traceOf(parent);
     return this;
   }
 
   spanContext(): SpanContext {
     if (this.ids) return this.ids;
-    const trace = this.#trace ?? traceOf(undefined);
+    const trace = this.trace ?? traceOf(undefined);
     trace.traceId ??= randomHex(32);
     const { traceId, traceFlags, traceState } = trace;
     this.ids = { traceId, spanId: randomHex(16), traceFlags, traceState };

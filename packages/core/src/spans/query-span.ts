@@ -21,6 +21,8 @@ export class QuerySpan extends StepSpan {
   /** The part of its duration in which the answer may have been waiting for our event loop. */
   stalledMs = 0;
   reader: ConnectionReader | undefined;
+  /** It holds on to the rest after its end, until `forgetRun`. */
+  keepsRun = false;
   // The rest is let go at its end.
   /** The bound values, as the driver got them. */
   values: unknown;
@@ -74,6 +76,11 @@ export class QuerySpan extends StepSpan {
 
   protected override empty(): void {
     super.empty();
+    if (!this.keepsRun) this.forgetRun();
+  }
+
+  forgetRun(): void {
+    this.keepsRun = false;
     this.text = '';
     this.values = undefined;
     this.connection = undefined;

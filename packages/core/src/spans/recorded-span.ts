@@ -25,7 +25,7 @@ export interface SpanRecorder {
 export interface Destination {
   readonly recorder?: SpanRecorder | undefined;
   /** The SDK that is to see the span, if any. */
-  tracerFor?(span: RecordedSpan): Pick<Tracer, 'startSpan'> | undefined;
+  readonly tracerFor?: ((span: RecordedSpan) => Pick<Tracer, 'startSpan'> | undefined) | undefined;
 }
 
 /** An app's own SDK instruments the libraries itself, and gets only what it could not know of. */
@@ -55,19 +55,23 @@ export abstract class RecordedSpan extends LeanSpan {
   errorType: string | undefined;
   /** Until it has ended: a message may hold values. */
   error: unknown;
-  #recorder: SpanRecorder | undefined;
+  private recorder: SpanRecorder | undefined;
 
   /** The span in OpenTelemetry's conventions. It holds no value of the app's. */
   abstract describe(): { name: string; kind: SpanKind; attributes: Attributes };
 
   start(context: Context): this {
+    return this.under(trace.getSpan(context)).open(context);
+  }
+
+  /** Starts it where `under` has put it. */
+  protected open(context: Context): this {
     this.startMs = nowMs();
-    this.under(trace.getSpan(context));
     if (isUntraced(context)) return this;
     try {
       const { recorder, tracerFor } = findDestination();
       const tracer = tracerFor?.(this);
-      if (tracer) this.#showTo(tracer, context);
+      if (tracer) this.showTo(tracer, context);
       if (recorder) this.recordWith(recorder);
     } catch (error) {
       warnOfBug('starting a span', error);
@@ -76,7 +80,7 @@ export abstract class RecordedSpan extends LeanSpan {
   }
 
   recordWith(recorder: SpanRecorder): void {
-    this.#recorder = recorder;
+    this.recorder = recorder;
     this[RECORD] = this;
     if (this.sdkSpan) Object.assign(this.sdkSpan, { [RECORD]: this });
     recorder.onStart(this);
@@ -122,7 +126,7 @@ export abstract class RecordedSpan extends LeanSpan {
     this.durationMs = endMs - this.startMs;
     this.settle();
     try {
-      this.#recorder?.onEnd(this);
+      this.recorder?.onEnd(this);
     } catch (error) {
       warnOfBug('recording a span', error);
     }
@@ -138,7 +142,7 @@ export abstract class RecordedSpan extends LeanSpan {
     this.sdkSpan = undefined;
   }
 
-  #showTo(tracer: Pick<Tracer, 'startSpan'>, context: Context): void {
+  private showTo(tracer: Pick<Tracer, 'startSpan'>, context: Context): void {
     const { name, ...options } = this.describe();
     this.sdkSpan = tracer.startSpan(name, options, context);
     this.ids = this.sdkSpan.spanContext();

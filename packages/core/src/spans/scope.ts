@@ -54,8 +54,8 @@ export class RequestSpan extends ScopeSpan {
   aborted = false;
   /** An event stream or an upgrade. */
   stream = false;
-  #failsAnyway = false;
-  #isPinned = false;
+  private failsAnyway = false;
+  private isPinned = false;
 
   constructor(
     /** One of the known ones. */
@@ -68,7 +68,7 @@ export class RequestSpan extends ScopeSpan {
 
   /** An empty template makes it `unmatched` again. */
   setRoute(template: string): void {
-    if (this.ended || this.#isPinned) return;
+    if (this.ended || this.isPinned) return;
     this.route = template || undefined;
     const location = template ? locationOf(this.method, template) : UNMATCHED;
     if (this.coarseLocation === undefined) this.location = location;
@@ -78,15 +78,15 @@ export class RequestSpan extends ScopeSpan {
   /** The app's own name for it, which no router changes. An empty one lets go. */
   pinRoute(template: string): void {
     if (this.ended) return;
-    this.#isPinned = false;
+    this.isPinned = false;
     this.refineRoute('');
     this.setAttribute('http.route', template);
-    this.#isPinned = template !== '';
+    this.isPinned = template !== '';
   }
 
   /** Names it more finely than its router does, as `/trpc/author.list`. An empty name undoes that. */
   refineRoute(finerRoute: string): void {
-    if (this.ended || this.#isPinned) return;
+    if (this.ended || this.isPinned) return;
     const coarse = this.coarseLocation ?? this.location;
     this.coarseLocation = finerRoute ? coarse : undefined;
     this.location = finerRoute ? locationOf(this.method, finerRoute) : coarse;
@@ -94,13 +94,13 @@ export class RequestSpan extends ScopeSpan {
 
   /** Fails it whatever its status will be: GraphQL answers an error with 200. The first error is kept. */
   failWith(error: unknown): void {
-    if (this.ended || this.#failsAnyway) return;
+    if (this.ended || this.failsAnyway) return;
     this.noteError(error);
-    this.#failsAnyway = true;
+    this.failsAnyway = true;
   }
 
   override setAttribute(key: string, value: AttributeValue): this {
-    if (key === 'http.route' && this.#isPinned) return this;
+    if (key === 'http.route' && this.isPinned) return this;
     if (key === 'http.route') this.setRoute(typeof value === 'string' ? value : '');
     else if (key === 'acme.request.id') this.givenId = value;
     return super.setAttribute(key, value);
@@ -124,7 +124,7 @@ export class RequestSpan extends ScopeSpan {
 
   protected override settle(): void {
     const { status = 0, errorType = String(status) } = this;
-    this.failed = status >= 500 || this.#failsAnyway;
+    this.failed = status >= 500 || this.failsAnyway;
     this.errorType = errorType === String(status) ? `HTTP ${status}` : errorType;
     if (!this.failed) this.errorType = undefined;
   }

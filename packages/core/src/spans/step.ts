@@ -1,4 +1,4 @@
-import type { Context } from '@opentelemetry/api';
+import { type Context, trace } from '@opentelemetry/api';
 import { nowMs } from '../clock.ts';
 import { type Origin, type StackFrame, UNKNOWN_ORIGIN } from '../origin.ts';
 import { type RepeatRules, repeatRulesOf } from '../repeats.ts';
@@ -17,18 +17,27 @@ export abstract class StepSpan extends RecordedSpan {
   repeatRules: RepeatRules | undefined;
   /** Stands for its duration where that would include waiting for the app, as with a cursor. */
   busyMs: number | undefined;
-  #resumedMs: number | undefined;
+  private resumedMs: number | undefined;
+  /** The caller's, until the step has ended. */
+  context: Context | undefined;
 
-  /** `context` is the caller's, and is kept until the step has ended. */
-  constructor(public context: Context | undefined) {
+  constructor(context: Context | undefined) {
     super();
+    if (context) this.placeIn(context);
+  }
+
+  /** Says whose it is. Call it before it begins. */
+  placeIn(context: Context): void {
+    this.context = context;
+    this.repeatRules = repeatRulesOf(context);
+    this.under(trace.getSpan(context));
   }
 
   override under(parent: Linked | undefined): this {
     const record = parent?.[RECORD];
-    this.parent = record instanceof StepSpan ? record : undefined;
-    this.scope = isScope(record) ? record : this.parent?.scope;
-    this.repeatRules = this.context && repeatRulesOf(this.context);
+    const scope = isScope(record) ? record : undefined;
+    this.parent = !scope && record instanceof StepSpan ? record : undefined;
+    this.scope = scope ?? this.parent?.scope;
     return super.under(parent);
   }
 
@@ -38,23 +47,23 @@ export abstract class StepSpan extends RecordedSpan {
 
   /** Starts it in its caller's context, once. */
   begin(): this {
-    return this.context && this.startMs === 0 ? this.start(this.context) : this;
+    return this.context && this.startMs === 0 ? this.open(this.context) : this;
   }
 
   /** The app is working through a cursor's rows: until `resume` the time is not the query's. */
   pause(): void {
-    const sinceMs = this.busyMs === undefined ? this.startMs : this.#resumedMs;
+    const sinceMs = this.busyMs === undefined ? this.startMs : this.resumedMs;
     if (sinceMs) this.busyMs = (this.busyMs ?? 0) + nowMs() - sinceMs;
-    this.#resumedMs = undefined;
+    this.resumedMs = undefined;
   }
 
   resume(): void {
-    if (this.busyMs !== undefined) this.#resumedMs ??= nowMs();
+    if (this.busyMs !== undefined) this.resumedMs ??= nowMs();
   }
 
   protected override settle(): void {
     super.settle();
-    if (this.#resumedMs) this.pause();
+    if (this.resumedMs) this.pause();
     this.durationMs = this.busyMs ?? this.durationMs;
   }
 

@@ -19,14 +19,14 @@ export interface Repeated {
 
 /** Finds the loops among the steps of one request or job. */
 export class RepeatCounter implements Watcher {
-  readonly #loops = new SmallMap<Loop>();
+  private readonly loops = new SmallMap<Loop>();
   hasRepeats = false;
 
   constructor(private readonly repeated: Repeated) {}
 
   add(step: Step, pauses: number): void {
     const key = this.repeated.keyOf(step);
-    const latest = this.#loops.get(key);
+    const latest = this.loops.get(key);
     let others = 0;
     for (let loop = latest; loop; loop = loop.next, others++) {
       this.hasRepeats = true;
@@ -34,17 +34,17 @@ export class RepeatCounter implements Watcher {
       loop.add(step, pauses);
       return;
     }
-    if (latest ? others >= MOST_LOOPS_OF_A_KEY : this.#loops.size >= LIMITS.fingerprints) return;
+    if (latest ? others >= MOST_LOOPS_OF_A_KEY : this.loops.size >= LIMITS.fingerprints) return;
     const loop = new Loop(step, pauses);
     loop.next = latest;
-    this.#loops.set(key, loop);
+    this.loops.set(key, loop);
   }
 
   /** At most one for each query or call, named after the chain that ran it most. */
   findings(scope: Scope, criteria: Criteria): Finding[] {
-    return this.#loops.values().flatMap((latest) => {
+    return this.loops.values().flatMap((latest) => {
       const loops = busiestFirst(latest, criteria.threshold).filter(
-        (loop) => loop.count >= criteria.threshold && !this.#isMeant(loop, scope, criteria),
+        (loop) => loop.count >= criteria.threshold && !this.isMeant(loop, scope, criteria),
       );
       const step = loops[0]?.first;
       if (!step) return [];
@@ -62,7 +62,7 @@ export class RepeatCounter implements Watcher {
     });
   }
 
-  #isMeant(loop: Loop, scope: Scope, { location, coarseLocation, allowRepeats }: Criteria): boolean {
+  private isMeant(loop: Loop, scope: Scope, { location, coarseLocation, allowRepeats }: Criteria): boolean {
     const { first } = loop;
     // A timer that a request has started keeps its context for good.
     if (loop.isPaced && (first.endMs > scope.endMs || this.repeated.isPolling(loop))) return true;

@@ -2,7 +2,7 @@
 
 import { EventEmitter } from 'node:events';
 import { createRequire } from 'node:module';
-import { activeContext, bindContext, isObserved, LeanSpan, type QuerySpan, setBinding } from '@acme/core';
+import { bindContext, isObserved, LeanSpan, type QuerySpan } from '@acme/core';
 import type { Driver } from '../loading/library.ts';
 import { removeFrame } from '../loading/remove-frame.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
@@ -31,6 +31,8 @@ let running: QuerySpan | undefined;
 let runningConfig: unknown;
 /** The callback is ours, and the app wants a promise. */
 let wantsPromise = false;
+/** Entering a context is slow, and only the app's code needs one. */
+let wantsContext = false;
 let promised: unknown;
 
 let patchWithSpans: ((client: Client) => void) | undefined;
@@ -77,16 +79,17 @@ function reportingOutcome(query: Method): Method {
     const isPromised = wantsPromise;
     if (span) args[0] = runningConfig;
     running = runningConfig = undefined;
-    setBinding(true);
+    const context = wantsContext ? span?.context : undefined;
     const client = this;
-    const callback = args.at(-1);
+    const callback = args[args.length - 1];
     if (!span || !isFunction(callback) || !isObject(client)) return query.apply(this, args);
-    const onOutcome = shortLived(function (this: unknown, error: unknown, result?: unknown) {
+    const report = shortLived(function (this: unknown, error: unknown, result?: unknown) {
       if (error) span.noteError(error);
       else span.rows = countRows(result);
       noteAnswer(client, span);
       return callback.call(this, error, result);
     });
+    const onOutcome = context ? bindContext(context, report) : report;
     let result: unknown;
     if (isPromised) {
       args.pop();
@@ -132,26 +135,23 @@ function patchClient(client: Client): void {
           return plainQuery.apply(this, args);
         }
         span.takesOneTrip = true;
-        // As an argument, so that the instrumentation does not write its wrapper into the app's object.
-        const callback = isFunction(args.at(-1)) ? args.pop() : property(config, 'callback');
-        // Entering a context is slow, and only the app's code needs one.
-        const needsContext = pooled?.needsContext ?? (isFunction(callback) || isObserved());
+        const isLast = typeof args[args.length - 1] === 'function';
+        const callback = isLast || property(config, 'callback');
         const isPromised = !callback;
         if (isPromised) args.push(inPlaceOfPromise);
-        else if (isFunction(callback))
-          args.push(needsContext ? bindContext(span.context ?? activeContext(), callback) : callback);
-        setBinding(needsContext);
+        // As an argument, so that the instrumentation does not write its wrapper into the app's object.
+        else if (isFunction(callback)) args.push(callback);
         running = span;
         runningConfig = config;
         // It would copy the config and parse the text, which the span already has masked.
-        if (config === text || !property(config, 'name')) args[0] = '';
+        if (config === text || !property(config, 'name')) args[0] = undefined;
         wantsPromise = isPromised;
+        wantsContext = pooled ? pooled.needsContext : !isPromised || isObserved();
         try {
           const result = tracedQuery.apply(this, args);
           return isPromised ? promised : result;
         } finally {
           running = runningConfig = promised = undefined;
-          setBinding(true);
         }
       },
   );

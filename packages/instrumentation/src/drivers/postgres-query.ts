@@ -1,5 +1,5 @@
-import { activeContext, bindContext, isObserved, nowMs, type QuerySpan, scopeOf } from '@acme/core';
-import { ledgerOf } from '../pools/ledger.ts';
+import { activeContext, bindContext, isObserved, nowMs, type QuerySpan } from '@acme/core';
+import { noteGrant, noteRelease } from '../pools/ledger.ts';
 import { isThenable } from '../run-in-span.ts';
 import { isFunction, isObject, type Method, property, textIn } from './untyped.ts';
 
@@ -50,7 +50,7 @@ export class PostgresQuery {
   ask(): void {
     if (this.#askedMs) return;
     this.#askedMs = nowMs();
-    this.span.context = activeContext();
+    this.span.placeIn(activeContext());
   }
 
   /** It has a connection, and no other query is ahead of it there. */
@@ -66,7 +66,7 @@ export class PostgresQuery {
         pools.set(connection, Object(Reflect.get(handler, 'options') ?? handler));
       const pool = pools.get(connection);
       if (pool && (!inTransaction.has(connection) || span.statement.transaction === 'begin'))
-        ledgerOf(pool).grant(connection, scopeOf(span.context), span.origin, this.#askedMs);
+        noteGrant(pool, connection, span, this.#askedMs);
     }
     span.begin();
   }
@@ -93,8 +93,7 @@ export class PostgresQuery {
     if (!isObject(connection) || !startMs || ended) return;
     if (transaction === 'begin' && succeeded) inTransaction.add(connection);
     else if (transaction === 'commit' || transaction === 'rollback') inTransaction.delete(connection);
-    const pool = pools.get(connection);
-    if (pool && !inTransaction.has(connection)) ledgerOf(pool).release(connection);
+    if (!inTransaction.has(connection)) noteRelease(connection);
   }
 
   /** Wraps the function that takes a cursor's rows, which the connection's socket calls. */

@@ -1,14 +1,14 @@
 // A pool calls a waiting caller back from whoever releases a connection: in that one's context, and on
 // that one's stack. These wrappers carry the caller across the wait.
 
-import { currentCaller, originHere, runAsCaller } from '@acme/call-sites';
-import { nowMs, type QuerySpan, scopeOf } from '@acme/core';
+import { currentCaller, originOfTaking, runAsCaller } from '@acme/call-sites';
+import { nowMs, type QuerySpan } from '@acme/core';
 import { askQuery } from '../drivers/ask-query.ts';
 import { callWatchingPromise } from '../drivers/own-promise.ts';
 import { isFunction, isObject, type Method, textIn, valuesIn } from '../drivers/untyped.ts';
 import type { Driver } from '../loading/library.ts';
 import { shortLived } from '../short-lived.ts';
-import { ledgerOf } from './ledger.ts';
+import { noteGrant } from './ledger.ts';
 import { askPool } from './take-and-release.ts';
 
 interface PoolQuery {
@@ -59,7 +59,7 @@ export function poolConnect(original: Method): Method {
     // mysql2 asks again for a waiter whose connection was destroyed.
     if (!isObject(pool) || ('ending' in pool && pool.ending) || (isFunction(callback) && WAITING in callback))
       return original.apply(this, args);
-    const grant = query ? undefined : askPool(pool, originHere('connection', connect));
+    const grant = query ? undefined : askPool(pool, originOfTaking(connect));
     if (!isFunction(callback))
       return callWatchingPromise(pool, 'Promise', original, args, (_error, connection) =>
         grant?.(connection),
@@ -68,7 +68,7 @@ export function poolConnect(original: Method): Method {
     const askedMs = nowMs();
     const waiting = shortLived(function (this: unknown, ...results: unknown[]) {
       const connection = !results[0] && isObject(results[1]) ? results[1] : undefined;
-      if (query) ledgerOf(pool).grant(connection, scopeOf(query.span.context), query.span.origin, askedMs);
+      if (query) noteGrant(pool, connection, query.span, askedMs);
       else grant?.(connection);
       granted = results[0] ? undefined : query;
       try {

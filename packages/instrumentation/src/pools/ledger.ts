@@ -2,9 +2,16 @@ import { type Holder, nowMs, type Origin, recordPoolWait, type Scope, UNKNOWN_OR
 
 /** A free connection comes sooner than this. */
 const SHORTEST_WAIT_MS = 1;
-/** Holds are forgotten as they end, unless they or the waits are this long. */
+/** A hold is forgotten at its connection's next one, unless it or that one's wait is this long. */
 const NOTABLE_MS = 20;
 const MOST_REMEMBERED = 512;
+const SPARE_CONNECTIONS = 64;
+
+/** Who asks for a connection. */
+export interface Taker {
+  readonly scope: Scope | undefined;
+  readonly origin: Origin;
+}
 
 interface Hold {
   scope: Scope | undefined;
@@ -14,50 +21,25 @@ interface Hold {
   sinceMs: number;
   /** Infinite while it lasts. */
   untilMs: number;
-}
-
-/** One for each connection, used again for each of its holders. */
-const holds = new WeakMap<object, Hold>();
-
-/** Call it for a query that the app, or its ORM, sends to a connection itself. */
-export function noteQueryOn(connection: object, origin: Origin): void {
-  const hold = holds.get(connection);
-  if (hold?.firstQuery === UNKNOWN_ORIGIN) hold.firstQuery = origin;
+  /** The one that lists it. */
+  ledger: PoolLedger | undefined;
 }
 
 /** Who holds the connections of one pool, so that a wait can be blamed on them. */
-export class PoolLedger {
-  readonly #held: Hold[] = [];
-  readonly #ended: Hold[] = [];
-  #lastWaitMs = 0;
+class PoolLedger {
+  /** The latest hold of each connection. */
+  #latest: Hold[] = [];
+  #sweepAt = SPARE_CONNECTIONS;
+  readonly #earlier: Hold[] = [];
 
-  /** Ends a wait. There is no connection when the pool has failed or timed out. */
-  grant(connection: object | undefined, scope: Scope | undefined, origin: Origin, askedMs: number): void {
-    const atMs = nowMs();
-    let hold = connection && holds.get(connection);
-    if (hold) this.#end(hold);
-    this.#lastWaitMs = atMs - askedMs;
-    if (scope && this.#lastWaitMs >= SHORTEST_WAIT_MS) {
-      // Otherwise it has waited for a connection to be opened or checked.
-      const wasHeld = !connection || (hold !== undefined && hold.untilMs > askedMs);
-      recordPoolWait(scope, askedMs, atMs, wasHeld ? this : undefined);
-    }
-    if (!connection) return;
-    if (!hold) {
-      hold = { scope, origin, firstQuery: UNKNOWN_ORIGIN, sinceMs: atMs, untilMs: atMs };
-      holds.set(connection, hold);
-    }
-    hold.scope = scope;
-    hold.origin = origin;
-    hold.firstQuery = UNKNOWN_ORIGIN;
-    hold.sinceMs = atMs;
-    hold.untilMs = Number.POSITIVE_INFINITY;
-    this.#held.push(hold);
+  list(hold: Hold): void {
+    if (this.#latest.length >= this.#sweepAt) this.#sweep();
+    hold.ledger = this;
+    this.#latest.push(hold);
   }
 
-  release(connection: unknown): void {
-    const hold = typeof connection === 'object' && connection !== null && holds.get(connection);
-    if (hold) this.#end(hold);
+  remember(hold: Hold): void {
+    if (this.#earlier.push({ ...hold }) > MOST_REMEMBERED) this.#earlier.splice(0, MOST_REMEMBERED / 4);
   }
 
   /** The location that held the most during a wait, at its longest hold. Nothing if the waiter itself did. */
@@ -65,7 +47,7 @@ export class PoolLedger {
     const byLocation = new Map<string | undefined, { hold: Hold; longestMs: number; totalMs: number }>();
     let ownMs = 0;
     let othersMs = 0;
-    for (const hold of [...this.#ended, ...this.#held]) {
+    for (const hold of [...this.#earlier, ...this.#latest]) {
       const heldMs = Math.min(toMs, hold.untilMs) - Math.max(fromMs, hold.sinceMs);
       if (heldMs <= 0) continue;
       if (hold.scope === waiter) {
@@ -85,26 +67,65 @@ export class PoolLedger {
     return { scope, origin: origin.callSite ? origin : firstQuery, heldMs: most.longestMs };
   }
 
-  #end(hold: Hold): void {
-    const index = this.#held.indexOf(hold);
-    if (index < 0) return;
-    const last = this.#held.pop();
-    if (last && last !== hold) this.#held[index] = last;
-    hold.untilMs = nowMs();
-    const isNotable = hold.untilMs - hold.sinceMs >= NOTABLE_MS || this.#lastWaitMs >= NOTABLE_MS;
-    if (isNotable && this.#ended.push({ ...hold }) > MOST_REMEMBERED)
-      this.#ended.splice(0, MOST_REMEMBERED / 4);
-    hold.scope = undefined;
+  /** A pool does not tell which connections it has closed, so all that are free leave the list. */
+  #sweep(): void {
+    for (const hold of this.#latest) {
+      if (hold.untilMs === Number.POSITIVE_INFINITY) continue;
+      hold.ledger = undefined;
+      this.remember(hold);
+    }
+    this.#latest = this.#latest.filter(({ ledger }) => ledger);
+    this.#sweepAt = this.#latest.length + SPARE_CONNECTIONS;
   }
 }
 
 const ledgers = new WeakMap<object, PoolLedger>();
+/** One for each connection, used again for each of its holders. */
+const holds = new WeakMap<object, Hold>();
 
-export function ledgerOf(pool: object): PoolLedger {
-  let ledger = ledgers.get(pool);
-  if (!ledger) {
-    ledger = new PoolLedger();
-    ledgers.set(pool, ledger);
-  }
+function ledgerOf(pool: object): PoolLedger {
+  const ledger = ledgers.get(pool) ?? new PoolLedger();
+  ledgers.set(pool, ledger);
   return ledger;
+}
+
+/** Ends a wait. There is no connection when the pool has failed or timed out. */
+export function noteGrant(
+  pool: object,
+  connection: object | undefined,
+  { scope, origin }: Taker,
+  askedMs: number,
+): void {
+  const atMs = nowMs();
+  const waitMs = atMs - askedMs;
+  let hold = connection && holds.get(connection);
+  if (hold && hold.untilMs > atMs) hold.untilMs = atMs;
+  if (scope && waitMs >= SHORTEST_WAIT_MS) {
+    // Otherwise it has waited for a connection to be opened or checked.
+    const wasHeld = !connection || (hold !== undefined && hold.untilMs > askedMs);
+    recordPoolWait(scope, askedMs, atMs, wasHeld ? ledgerOf(pool) : undefined);
+  }
+  if (!connection) return;
+  if (!hold) {
+    hold = { scope, origin, firstQuery: UNKNOWN_ORIGIN, sinceMs: atMs, untilMs: atMs, ledger: undefined };
+    holds.set(connection, hold);
+  }
+  if (!hold.ledger) ledgerOf(pool).list(hold);
+  else if (waitMs >= NOTABLE_MS || hold.untilMs - hold.sinceMs >= NOTABLE_MS) hold.ledger.remember(hold);
+  hold.scope = scope;
+  hold.origin = origin;
+  hold.firstQuery = UNKNOWN_ORIGIN;
+  hold.sinceMs = atMs;
+  hold.untilMs = Number.POSITIVE_INFINITY;
+}
+
+export function noteRelease(connection: unknown): void {
+  const hold = typeof connection === 'object' && connection !== null && holds.get(connection);
+  if (hold && hold.untilMs === Number.POSITIVE_INFINITY) hold.untilMs = nowMs();
+}
+
+/** Call it for a query that the app, or its ORM, sends to a connection itself. */
+export function noteQueryOn(connection: object, origin: Origin): void {
+  const hold = holds.get(connection);
+  if (hold?.firstQuery === UNKNOWN_ORIGIN) hold.firstQuery = origin;
 }

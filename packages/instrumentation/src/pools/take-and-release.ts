@@ -1,14 +1,13 @@
 import { nowMs, scopeOf, UNKNOWN_ORIGIN } from '@acme/core';
 import { isObject, type Method } from '../drivers/untyped.ts';
-import { ledgerOf } from './ledger.ts';
+import { noteGrant, noteRelease } from './ledger.ts';
 
 /** Call it as the app asks a pool for a connection, and what it returns with the connection, if one comes. */
 export function askPool(pool: unknown, origin = UNKNOWN_ORIGIN): (connection?: unknown) => void {
-  const scope = scopeOf();
+  const taker = { scope: scopeOf(), origin };
   const askedMs = nowMs();
   return (connection) => {
-    if (isObject(pool))
-      ledgerOf(pool).grant(isObject(connection) ? connection : undefined, scope, origin, askedMs);
+    if (isObject(pool)) noteGrant(pool, isObject(connection) ? connection : undefined, taker, askedMs);
   };
 }
 
@@ -32,7 +31,7 @@ export function whenGranted(
 /** Wraps a pool's method that takes a connection back. */
 export function poolRelease(original: Method): Method {
   return function (...args) {
-    if (isObject(this)) ledgerOf(this).release(args[0]);
+    noteRelease(args[0]);
     return original.apply(this, args);
   };
 }

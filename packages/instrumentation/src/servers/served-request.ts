@@ -58,7 +58,7 @@ export class ServedRequest {
   /** Its route has handed it on, so a 404 is not that route's answer. */
   isPassedOn = false;
   /** Its template in the setting `routes`. */
-  readonly #listedRoute: string | undefined;
+  private readonly listedRoute: string | undefined;
 
   constructor(
     rawMethod: unknown,
@@ -73,8 +73,8 @@ export class ServedRequest {
     span.served = this;
     this.span = span;
     this.mountRoute = defaultMountRoute?.(path ?? '');
-    this.#listedRoute = listedRoute(path);
-    if (this.#listedRoute) span.setRoute(this.#listedRoute);
+    this.listedRoute = listedRoute(path);
+    if (this.listedRoute) span.setRoute(this.listedRoute);
     this.span.scheme = secure ? 'https' : 'http';
     this.span.givenId = headers['x-request-id'];
     const base = startingContext(socket);
@@ -87,13 +87,13 @@ export class ServedRequest {
 
   setRoute(template: string): void {
     this.isPassedOn = false;
-    this.span.setRoute(this.#listedRoute && isWildcard(template) ? this.#listedRoute : template);
+    this.span.setRoute(this.listedRoute && isWildcard(template) ? this.listedRoute : template);
     considerProbe(this.span);
   }
 
   /** The route that has it now, or else the place of the middleware that has it. */
   get currentRoute(): string | undefined {
-    return (this.isPassedOn ? this.#listedRoute : this.span.route) ?? this.mountRoute;
+    return (this.isPassedOn ? this.listedRoute : this.span.route) ?? this.mountRoute;
   }
 
   /** True after a middleware has gone on from a callback that belongs to another request, or to none. */
@@ -106,17 +106,17 @@ export class ServedRequest {
   end(status: number | undefined, isStream: boolean): void {
     const { span } = this;
     if (span.ended) return;
-    this.#settleRoute(status);
+    this.settleRoute(status);
     span.stream = isStream;
     span.status = status;
     span.aborted = status === undefined && !isStream;
     span.end();
   }
 
-  #settleRoute(status: number | undefined): void {
+  private settleRoute(status: number | undefined): void {
     const { span, mountRoute } = this;
     if (status === 404) {
-      if (span.route && this.isPassedOn) span.setRoute(this.#listedRoute ?? '');
+      if (span.route && this.isPassedOn) span.setRoute(this.listedRoute ?? '');
       if (span.route && takesEveryPath(span.route)) span.setRoute('');
     } else if (!span.route && mountRoute) {
       // A URIError is the router's, which could not read the path.

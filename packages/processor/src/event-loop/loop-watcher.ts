@@ -16,6 +16,7 @@ import { idleMs, type LoopDelays, SHORTEST_SLEEP_MS, Turns } from './turns.ts';
 
 /** A query that is quicker than this is near no threshold. */
 const SHORTEST_CHECKED_MS = 5;
+const NOTABLE_STALL_MS = 50;
 
 /**
  * Finds out whose code keeps the event loop from turning. Each start and end of a span shows who is running
@@ -24,69 +25,77 @@ const SHORTEST_CHECKED_MS = 5;
  * callbacks of the next requests are timed one by one.
  */
 export class LoopWatcher {
-  readonly #turns = new Turns((atMs, idleNowMs) => this.#onTurn(atMs, idleNowMs));
-  readonly #callbacks = new CallbackWatch(
-    () => this.#guarded(() => this.#enter(nowMs(), scopeOf(), UNKNOWN_ORIGIN)),
-    () => this.#guarded(() => this.#see(nowMs(), this.#entered, UNKNOWN_ORIGIN)),
+  private readonly turns: Turns;
+  private readonly callbacks = new CallbackWatch(
+    () => this.guarded(() => this.enter(nowMs(), scopeOf(), UNKNOWN_ORIGIN)),
+    () => this.guarded(() => this.see(nowMs(), this.entered, UNKNOWN_ORIGIN)),
   );
-  readonly #starvation = new Starvation();
+  private readonly starvation = new Starvation();
   /** By location, the start of the first request or job that blocked. */
-  readonly #firstBlockers = new Map<string, number>();
-  #openScopes = 0;
-  #lastMs = 0;
-  #idleAtLastMs = 0;
+  private readonly firstBlockers = new Map<string, number>();
+  private openScopes = 0;
+  private lastMs = 0;
+  private idleAtLastMs = 0;
   /** Whom the running callback was for. */
-  #entered: Scope | undefined;
+  private entered: Scope | undefined;
   /** Who was last seen running, and at which line. */
-  #seen: Scope | undefined;
-  #seenAt: Origin = UNKNOWN_ORIGIN;
+  private seen: Scope | undefined;
+  private seenAt: Origin = UNKNOWN_ORIGIN;
   // What one scope has run without a break, and the line next to the longest piece of it.
-  #runner: Scope | undefined;
-  #runMs = 0;
-  #runEndMs = 0;
-  #longestMs = 0;
-  #line: Origin = UNKNOWN_ORIGIN;
-  #side: LoopBlock['side'];
+  private runner: Scope | undefined;
+  private runMs = 0;
+  private runEndMs = 0;
+  private longestMs = 0;
+  private line: Origin = UNKNOWN_ORIGIN;
+  private side: LoopBlock['side'];
 
   constructor(
     private readonly shortestBlockMs: number,
     private readonly onBlock: (block: LoopBlock) => void,
-  ) {}
+  ) {
+    this.turns = new Turns(Math.min(shortestBlockMs, NOTABLE_STALL_MS), (atMs) => this.onTimedTurn(atMs));
+  }
 
   onScopeStart(scope: Scope): void {
-    this.#starvation.refresh(scope.startMs);
-    this.#watch(scope.startMs);
-    this.#enter(scope.startMs, scope, UNKNOWN_ORIGIN);
-    this.#openScopes++;
-    this.#callbacks.onScopeStart(scope.startMs);
+    const { startMs } = scope;
+    this.starvation.refresh(startMs);
+    this.look(startMs);
+    if (this.openScopes === 0) {
+      this.lastMs = startMs;
+      this.idleAtLastMs = idleMs();
+    }
+    this.enter(startMs, scope, UNKNOWN_ORIGIN);
+    this.openScopes++;
+    if (this.callbacks.onScopeStart(startMs)) this.turns.time(1);
   }
 
   onScopeEnd(scope: Scope): void {
-    this.#see(scope.endMs, scope, UNKNOWN_ORIGIN);
-    this.#endRun();
-    this.#openScopes--;
+    this.see(scope.endMs, scope, UNKNOWN_ORIGIN);
+    this.endRun();
+    this.openScopes--;
   }
 
   onStepStart(step: Step): void {
-    if (this.#openScopes > 0) this.#see(step.startMs, step.scope, step.origin);
-    else this.#turns.watch(step.startMs);
+    if (this.openScopes > 0) this.see(step.startMs, step.scope, step.origin);
+    else this.look(step.startMs);
   }
 
   onStepEnd(step: Step): void {
-    if (step.kind === 'sql' && !step.isSynchronous && step.durationMs >= SHORTEST_CHECKED_MS)
-      step.stalledMs = this.#stalledMs(step);
-    if (this.#openScopes === 0) return;
+    const { kind, endMs, durationMs } = step;
+    const isSynchronous = kind === 'sql' && step.isSynchronous;
+    this.look(endMs);
+    if (kind === 'sql' && !isSynchronous && durationMs >= SHORTEST_CHECKED_MS)
+      step.stalledMs = this.stalledMs(step);
+    if (this.openScopes === 0) return;
     // The database's time is the query's, and other kinds of finding tell of it.
-    if (step.kind === 'sql' && step.isSynchronous)
-      this.#lastMs = Math.min(step.endMs, this.#lastMs + step.durationMs);
-    if (step.kind === 'view' || step.kind === 'custom' || (step.kind === 'sql' && step.isSynchronous))
-      this.#see(step.endMs, step.scope, step.origin);
-    else this.#enter(step.endMs, step.scope, step.origin);
+    if (isSynchronous) this.lastMs = Math.min(endMs, this.lastMs + durationMs);
+    if (isSynchronous || kind === 'view' || kind === 'custom') this.see(endMs, step.scope, step.origin);
+    else this.enter(endMs, step.scope, step.origin);
   }
 
   /** The time since the last span's start or end has been the monitor's own. */
   disregard(): void {
-    this.#lastMs = nowMs();
+    this.lastMs = nowMs();
   }
 
   /**
@@ -94,91 +103,103 @@ export class LoopWatcher {
    * short hold, while a hold that outlasts many of them has a reason of its own.
    */
   stalledInWait(sinceMs: number, atMs: number, heldMs: number): number {
-    const lateMs = this.#turns.lateMs(sinceMs, atMs);
-    const stalls = [lateMs, ...this.#turns.stallsBetween(sinceMs, atMs - lateMs)];
+    this.look(atMs);
+    const lateMs = this.turns.lateMs(sinceMs, atMs);
+    const stalls = [lateMs, ...this.turns.stallsBetween(sinceMs, atMs - lateMs)];
     const longestMs = Math.max(...stalls);
     return heldMs > longestMs * 5 ? lateMs : stalls.reduce((sum, ms) => sum + ms);
   }
 
   /** Since the last call. */
   takeDelays(): LoopDelays {
-    return this.#turns.takeDelays();
+    this.look(nowMs());
+    return this.turns.takeDelays();
   }
 
-  #stalledMs({ endMs, durationMs, takesOneTrip }: QuerySpan): number {
+  private stalledMs({ endMs, durationMs, takesOneTrip }: QuerySpan): number {
     const sinceMs = endMs - durationMs;
-    const lateMs = this.#turns.lateMs(sinceMs, endMs);
+    const lateMs = this.turns.lateMs(sinceMs, endMs);
     if (takesOneTrip) return lateMs;
     // It may also have been held up before it was sent, or between being prepared and being run.
-    return Math.min(durationMs, lateMs + Math.max(0, ...this.#turns.stallsBetween(sinceMs, endMs - lateMs)));
+    return Math.min(durationMs, lateMs + Math.max(0, ...this.turns.stallsBetween(sinceMs, endMs - lateMs)));
   }
 
-  #watch(atMs: number): void {
-    this.#turns.watch(atMs);
-    if (this.#openScopes > 0) return;
-    this.#lastMs = atMs;
-    this.#idleAtLastMs = idleMs();
+  /** Where the end of a turn was not timed, what came before and after it cannot be told apart. */
+  private look(atMs: number): void {
+    const turns = this.turns;
+    const unseenMs = turns.isTimed ? undefined : turns.look(atMs);
+    if (unseenMs === undefined) return;
+    this.entered = this.seen = undefined;
+    this.lastMs = atMs;
+    this.idleAtLastMs = turns.idleAtStartMs;
+    if (this.runner) this.endRun();
+    if (unseenMs >= this.shortestBlockMs) this.onUnexplained(atMs);
   }
 
   /** A callback begins: what follows is the scope's, while what went before may be anybody's. */
-  #enter(atMs: number, scope: Scope | undefined, origin: Origin): void {
-    this.#account(atMs, this.#openScopes === 1 ? this.#entered : undefined, UNKNOWN_ORIGIN);
-    this.#entered = scope;
-    this.#noteSeen(scope, origin);
+  private enter(atMs: number, scope: Scope | undefined, origin: Origin): void {
+    this.account(atMs, this.openScopes === 1 ? this.entered : undefined, UNKNOWN_ORIGIN);
+    this.entered = scope;
+    this.noteSeen(scope, origin);
   }
 
   /** The scope's code is running. */
-  #see(atMs: number, scope: Scope | undefined, origin: Origin): void {
+  private see(atMs: number, scope: Scope | undefined, origin: Origin): void {
+    if (atMs - this.turns.lookedAtMs >= SHORTEST_SLEEP_MS) this.look(atMs);
     // A pool starts the next caller's query from within the callback of the last one's.
-    this.#account(atMs, scope === this.#seen || scope === this.#entered ? scope : undefined, origin);
-    this.#noteSeen(scope, origin);
+    this.account(atMs, scope === this.seen || scope === this.entered ? scope : undefined, origin);
+    this.noteSeen(scope, origin);
   }
 
-  #noteSeen(scope: Scope | undefined, origin: Origin): void {
-    if (scope !== this.#seen || origin !== UNKNOWN_ORIGIN) this.#seenAt = origin;
-    this.#seen = scope;
+  private noteSeen(scope: Scope | undefined, origin: Origin): void {
+    if (scope !== this.seen || origin !== UNKNOWN_ORIGIN) this.seenAt = origin;
+    this.seen = scope;
   }
 
-  #account(atMs: number, owner: Scope | undefined, nextLine: Origin): void {
-    let busyMs = atMs - this.#lastMs;
+  private account(atMs: number, owner: Scope | undefined, nextLine: Origin): void {
+    let busyMs = atMs - this.lastMs;
     let sleptMs = 0;
-    this.#lastMs = atMs;
+    this.lastMs = atMs;
     if (busyMs >= SHORTEST_SLEEP_MS) {
       const idleNowMs = idleMs();
-      sleptMs = idleNowMs - this.#idleAtLastMs;
-      this.#idleAtLastMs = idleNowMs;
+      sleptMs = idleNowMs - this.idleAtLastMs;
+      this.idleAtLastMs = idleNowMs;
       busyMs -= sleptMs;
     }
     const runner = sleptMs < SHORTEST_SLEEP_MS && owner?.recording ? owner : undefined;
-    if (runner !== this.#runner) this.#endRun();
+    if (runner !== this.runner) this.endRun();
     if (!runner) {
-      if (sleptMs >= SHORTEST_SLEEP_MS) this.#entered = undefined;
-      if (busyMs < this.shortestBlockMs || this.#openScopes === 0) return;
-      this.#callbacks.ask(atMs);
-      this.#starvation.expire();
+      if (sleptMs >= SHORTEST_SLEEP_MS) this.entered = undefined;
+      if (busyMs >= this.shortestBlockMs) this.onUnexplained(atMs);
       return;
     }
-    this.#runner = runner;
-    this.#runMs += busyMs;
-    this.#runEndMs = atMs;
-    if (busyMs <= this.#longestMs) return;
-    this.#longestMs = busyMs;
-    const follows = this.#seen === runner && this.#seenAt !== UNKNOWN_ORIGIN;
-    this.#line = follows ? this.#seenAt : nextLine;
-    this.#side = follows ? 'after' : 'before';
+    this.runner = runner;
+    this.runMs += busyMs;
+    this.runEndMs = atMs;
+    if (busyMs <= this.longestMs) return;
+    this.longestMs = busyMs;
+    const follows = this.seen === runner && this.seenAt !== UNKNOWN_ORIGIN;
+    this.line = follows ? this.seenAt : nextLine;
+    this.side = follows ? 'after' : 'before';
   }
 
-  #endRun(): void {
-    const scope = this.#runner;
+  private onUnexplained(atMs: number): void {
+    if (this.openScopes === 0) return;
+    this.callbacks.ask(atMs);
+    this.starvation.expire();
+  }
+
+  private endRun(): void {
+    const scope = this.runner;
     if (!scope) return;
-    const blockedMs = this.#runMs;
-    const endMs = this.#runEndMs;
-    this.#runner = undefined;
-    this.#runMs = this.#longestMs = 0;
+    const blockedMs = this.runMs;
+    const endMs = this.runEndMs;
+    this.runner = undefined;
+    this.runMs = this.longestMs = 0;
     if (blockedMs < this.shortestBlockMs) return;
-    const cause = { scope, origin: this.#line };
-    const firstMs = this.#firstBlockers.get(scope.location) ?? scope.startMs;
-    if (this.#firstBlockers.size < LIMITS.locations) this.#firstBlockers.set(scope.location, firstMs);
+    const cause = { scope, origin: this.line };
+    const firstMs = this.firstBlockers.get(scope.location) ?? scope.startMs;
+    if (this.firstBlockers.size < LIMITS.locations) this.firstBlockers.set(scope.location, firstMs);
     this.onBlock({
       kind: 'block',
       scope,
@@ -186,27 +207,27 @@ export class LoopWatcher {
       startMs: endMs - blockedMs,
       endMs,
       blockedMs,
-      starvedMs: this.#starvation.within(blockedMs),
+      starvedMs: this.starvation.within(blockedMs),
       hasBlockedBefore: firstMs < scope.startMs,
-      side: this.#side,
+      side: this.side,
     });
   }
 
-  #onTurn(atMs: number, idleNowMs: number): void {
+  private onTimedTurn(atMs: number): void {
     try {
-      if (this.#openScopes > 0) {
-        this.#enter(atMs, undefined, UNKNOWN_ORIGIN);
-        this.#idleAtLastMs = idleNowMs;
-        this.#endRun();
-      } else this.#entered = this.#seen = undefined;
-      this.#callbacks.onTurn(atMs, this.#openScopes > 0);
+      if (this.openScopes > 0) {
+        this.enter(atMs, undefined, UNKNOWN_ORIGIN);
+        this.idleAtLastMs = this.turns.idleAtStartMs;
+        this.endRun();
+      } else this.entered = this.seen = undefined;
+      if (this.callbacks.onTurn(atMs, this.openScopes > 0)) this.turns.time(1);
     } catch (error) {
       warnOfBug('watching the event loop', error);
     }
   }
 
   /** An error in an async hook would end the process. */
-  #guarded(note: () => void): void {
+  private guarded(note: () => void): void {
     try {
       note();
     } catch (error) {

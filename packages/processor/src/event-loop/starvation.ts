@@ -9,28 +9,28 @@ interface Reading {
 
 /** Tells a thread that computes from one that waits for a core, on an overloaded machine or in a throttled container. */
 export class Starvation {
-  #earlier: Reading | undefined;
-  #readAtMs = Number.NEGATIVE_INFINITY;
+  private earlier: Reading | undefined;
+  private readAtMs = Number.NEGATIVE_INFINITY;
 
   /** Call it before what may need judging. It seldom does anything. */
   refresh(atMs: number): void {
-    if (atMs - this.#readAtMs < REFRESH_MS) return;
-    this.#earlier = read();
-    this.#readAtMs = this.#earlier ? atMs : Number.POSITIVE_INFINITY;
+    if (atMs - this.readAtMs < REFRESH_MS) return;
+    this.earlier = read();
+    this.readAtMs = this.earlier ? atMs : Number.POSITIVE_INFINITY;
   }
 
   /** More is likely to need judging soon, and a recent reading makes that exact. */
   expire(): void {
-    if (this.#earlier) this.#readAtMs = Number.NEGATIVE_INFINITY;
+    if (this.earlier) this.readAtMs = Number.NEGATIVE_INFINITY;
   }
 
   /** An estimate of how much of a busy stretch, which has just ended, the thread was waiting for a core. */
   within(busyMs: number): number {
-    const now = this.#earlier && read();
-    if (!now || !this.#earlier) return 0;
+    const now = this.earlier && read();
+    if (!now || !this.earlier) return 0;
     this.expire();
-    const queuedMs = now.queuedMs - this.#earlier.queuedMs;
-    const runningMs = now.runningMs - this.#earlier.runningMs;
+    const queuedMs = now.queuedMs - this.earlier.queuedMs;
+    const runningMs = now.runningMs - this.earlier.runningMs;
     return queuedMs > 0 ? Math.min(queuedMs, (busyMs * queuedMs) / (queuedMs + runningMs)) : 0;
   }
 }

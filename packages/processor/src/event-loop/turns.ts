@@ -8,8 +8,13 @@ const { nodeTiming } = performance;
 
 const SHORTEST_STALL_MS = 20;
 const MOST_STALLS = 32;
-/** With no span and no reader for this long, the monitor has been shut down. */
-const UNNEEDED_AFTER_MS = 3_600_000;
+/** A starting app stalls as it compiles its code, so its first turns are timed. */
+const FIRST_TIMED_TURNS = 200;
+/** Each stall that was not timed multiplies the number of turns that are timed after it. */
+const GROWTH = 6;
+const MOST_TIMED_TURNS = 1e6;
+/** Unseen work is taken for one stall if it lay in no more turns than this, and else for an even load. */
+const FEW_TURNS = 8;
 /** A poll that finds work waiting also counts a few microseconds as idle. */
 export const SHORTEST_SLEEP_MS = 1;
 
@@ -25,30 +30,66 @@ export interface LoopDelays {
 }
 
 /**
- * Times each turn of the event loop. An unreferenced immediate runs whenever
- * the loop turns for another reason, and never makes it turn: an idle process stays asleep.
+ * Measures the turns of the event loop, in one of two ways. While they are short it only looks at libuv's counters
+ * when a span starts or ends. After a stall it times each turn with an unreferenced immediate, which is exact but
+ * costs a callback. Neither makes the loop turn: an idle process stays asleep.
  */
 export class Turns {
-  #isWatching = false;
-  #neededAtMs = 0;
-  #startMs = 0;
-  #idleAtStartMs = 0;
-  #previousBusyMs = 0;
-  #longestMs = 0;
-  #totalMs = 0;
-  #turns = 0;
-  readonly #stalls: { readonly endMs: number; readonly busyMs: number }[] = [];
+  /** While this is false, call `look` as a callback begins, and whenever `lookedAtMs` is long ago. */
+  isTimed = false;
+  lookedAtMs = 0;
+  idleAtStartMs = 0;
+  private timedLeft = 0;
+  private timedAfterStall = FIRST_TIMED_TURNS;
+  private loopCount: number | undefined;
+  private startMs = 0;
+  private previousBusyMs = 0;
+  private longestMs = 0;
+  private totalMs = 0;
+  private turns = 0;
+  private readonly stalls: { readonly endMs: number; readonly busyMs: number }[] = [];
 
-  constructor(private readonly onTurn: (atMs: number, idleMs: number) => void) {}
+  constructor(
+    /** Unseen work of this length is worth timing the turns for. */
+    private readonly notableMs: number,
+    private readonly onTimedTurn: (atMs: number) => void,
+  ) {}
 
-  watch(atMs: number): void {
-    this.#neededAtMs = atMs;
-    if (this.#isWatching) return;
-    this.#isWatching = true;
-    this.#startMs = atMs;
-    this.#idleAtStartMs = idleMs();
-    this.#previousBusyMs = 0;
-    setImmediate(this.#endTurn).unref();
+  /** If the loop has turned since the last look, returns how long it has been busy since then. */
+  look(atMs: number): number | undefined {
+    const { loopCount, lookedAtMs } = this;
+    // Node 22 has the count only from 22.8 on.
+    const count: number | undefined = nodeTiming.uvMetricsInfo?.loopCount;
+    this.lookedAtMs = atMs;
+    if (loopCount === undefined || count === undefined) {
+      this.startMs = atMs;
+      this.idleAtStartMs = idleMs();
+      this.time(count === undefined ? Number.POSITIVE_INFINITY : FIRST_TIMED_TURNS);
+      return undefined;
+    }
+    if (count === loopCount) return undefined;
+    this.loopCount = count;
+    const turns = count - loopCount;
+    const seenMs = lookedAtMs - this.startMs;
+    const idleNowMs = nodeTiming.idleTime;
+    const sleptMs = idleNowMs - this.idleAtStartMs;
+    const unseenMs = Math.max(0, atMs - lookedAtMs - sleptMs);
+    const busyMs = seenMs + unseenMs;
+    this.add(atMs, idleNowMs, turns, busyMs, seenMs + (turns > FEW_TURNS ? unseenMs / turns : unseenMs));
+    this.previousBusyMs = sleptMs < SHORTEST_SLEEP_MS ? busyMs : unseenMs;
+    if (unseenMs >= this.notableMs) {
+      this.timedAfterStall = Math.min(this.timedAfterStall * GROWTH, MOST_TIMED_TURNS);
+      this.time(this.timedAfterStall);
+    }
+    return unseenMs;
+  }
+
+  /** Times at least this many of the next turns. */
+  time(turns: number): void {
+    this.timedLeft = Math.max(this.timedLeft, turns);
+    if (this.isTimed) return;
+    this.isTimed = true;
+    setImmediate(this.endTurn).unref();
   }
 
   /**
@@ -56,39 +97,49 @@ export class Turns {
    * in this turn if that has slept, and else in the one before.
    */
   lateMs(sinceMs: number, atMs: number): number {
-    const sleptMs = idleMs() - this.#idleAtStartMs;
-    const earlierMs = sleptMs < SHORTEST_SLEEP_MS ? this.#previousBusyMs : 0;
-    return Math.max(0, Math.min(atMs - this.#startMs - sleptMs + earlierMs, atMs - sinceMs));
+    const sleptMs = idleMs() - this.idleAtStartMs;
+    const earlierMs = sleptMs < SHORTEST_SLEEP_MS ? this.previousBusyMs : 0;
+    return Math.max(0, Math.min(atMs - this.startMs - sleptMs + earlierMs, atMs - sinceMs));
   }
 
   /** The parts of the long turns that lie between two times. */
   stallsBetween(fromMs: number, toMs: number): number[] {
-    return this.#stalls
+    return this.stalls
       .filter(({ endMs }) => endMs > fromMs && endMs <= toMs)
       .map(({ endMs, busyMs }) => Math.min(busyMs, endMs - fromMs));
   }
 
   takeDelays(): LoopDelays {
-    const delays = { longestMs: this.#longestMs, totalMs: this.#totalMs, turns: this.#turns };
-    this.#longestMs = this.#totalMs = this.#turns = 0;
-    this.#neededAtMs = nowMs();
+    const delays = { longestMs: this.longestMs, totalMs: this.totalMs, turns: this.turns };
+    this.longestMs = this.totalMs = this.turns = 0;
     return delays;
   }
 
-  readonly #endTurn = (): void => {
+  private add(endMs: number, idleAtEndMs: number, turns: number, busyMs: number, longestMs: number): void {
+    this.startMs = endMs;
+    this.idleAtStartMs = idleAtEndMs;
+    this.totalMs += busyMs;
+    this.turns += turns;
+    if (longestMs > this.longestMs) this.longestMs = longestMs;
+    if (longestMs >= SHORTEST_STALL_MS && this.stalls.push({ endMs, busyMs: longestMs }) > MOST_STALLS)
+      this.stalls.shift();
+  }
+
+  private readonly endTurn = (): void => {
     const endMs = nowMs();
     const idleAtEndMs = idleMs();
-    const busyMs = Math.max(0, endMs - this.#startMs - (idleAtEndMs - this.#idleAtStartMs));
-    this.#startMs = endMs;
-    this.#idleAtStartMs = idleAtEndMs;
-    this.#previousBusyMs = busyMs;
-    this.#totalMs += busyMs;
-    this.#turns++;
-    if (busyMs > this.#longestMs) this.#longestMs = busyMs;
-    if (busyMs >= SHORTEST_STALL_MS && this.#stalls.push({ endMs, busyMs }) > MOST_STALLS)
-      this.#stalls.shift();
-    this.onTurn(endMs, idleAtEndMs);
-    this.#isWatching = endMs - this.#neededAtMs < UNNEEDED_AFTER_MS;
-    if (this.#isWatching) setImmediate(this.#endTurn).unref();
+    const busyMs = Math.max(0, endMs - this.startMs - (idleAtEndMs - this.idleAtStartMs));
+    this.add(endMs, idleAtEndMs, 1, busyMs, busyMs);
+    this.previousBusyMs = busyMs;
+    if (busyMs >= this.notableMs) this.time(this.timedAfterStall);
+    this.timedLeft--;
+    this.onTimedTurn(endMs);
+    if (this.timedLeft > 0) {
+      setImmediate(this.endTurn).unref();
+    } else {
+      this.isTimed = false;
+      this.lookedAtMs = endMs;
+      this.loopCount = nodeTiming.uvMetricsInfo.loopCount;
+    }
   };
 }

@@ -7,11 +7,11 @@ import type { Watchers } from './watchers.ts';
 /** Asks each kind of finding, with the thresholds of the location. */
 export class Judge {
   /** A step that is quicker than this is no finding anywhere. */
-  readonly #quickMs: number;
+  readonly quickMs: number;
 
   constructor(private readonly rules: Rules) {
     const ofSteps = FINDING_KINDS.filter((kind) => kind.ofStep);
-    this.#quickMs = Math.min(...ofSteps.map(({ threshold }) => this.lowest(threshold.option)));
+    this.quickMs = Math.min(...ofSteps.map(({ threshold }) => this.lowest(threshold.option)));
   }
 
   /** The lowest value that a threshold has at any location. */
@@ -24,7 +24,7 @@ export class Judge {
   /** Adds what one step or delay shows by itself to `findings`. */
   check(work: Step | Delay, findings: Finding[]): void {
     if (!isStep(work)) this.#checkDelay(work, findings);
-    else if (work.durationMs >= this.#quickMs) {
+    else if (work.durationMs >= this.quickMs) {
       for (const kind of FINDING_KINDS) {
         const finding = kind.ofStep?.(work, this.criteria(kind, work.scope));
         if (finding) findings.push(finding);

@@ -14,7 +14,7 @@ interface Begun {
 
 /** Follows each connection from BEGIN to COMMIT or ROLLBACK. It reads only spans, so it serves every driver. */
 export class Transactions {
-  readonly #byConnection = new Map<object, Begun>();
+  private readonly byConnection = new Map<object, Begun>();
 
   constructor(
     private readonly onEnd: (transaction: OpenTransaction) => void,
@@ -23,12 +23,12 @@ export class Transactions {
 
   add(query: QuerySpan): void {
     const { connection, statement } = query;
-    if (!connection || (this.#byConnection.size === 0 && statement.transaction !== 'begin')) return;
-    const begun = this.#byConnection.get(connection);
-    if (begun) this.#goOn(connection, begun, query);
+    if (!connection || (this.byConnection.size === 0 && statement.transaction !== 'begin')) return;
+    const begun = this.byConnection.get(connection);
+    if (begun) this.goOn(connection, begun, query);
     if (statement.transaction !== 'begin' || query.failed) return;
-    if (this.#byConnection.has(connection) || this.#byConnection.size >= MOST_OPEN) return;
-    this.#byConnection.set(connection, {
+    if (this.byConnection.has(connection) || this.byConnection.size >= MOST_OPEN) return;
+    this.byConnection.set(connection, {
       begin: query,
       lastEndMs: query.endMs,
       idleMs: 0,
@@ -38,25 +38,25 @@ export class Transactions {
 
   /** Looks for those that their request or job has left behind. */
   settle(atMs: number): void {
-    for (const [connection, begun] of this.#byConnection) {
+    for (const [connection, begun] of this.byConnection) {
       const { scope, reader } = begun.begin;
       if (reader?.isClosed(connection)) {
         // After an error, closing the connection is a way to roll back.
-        if (begun.lastFailed) this.#byConnection.delete(connection);
-        else if (!scope || scope.ended) this.#abandon(connection, begun);
+        if (begun.lastFailed) this.byConnection.delete(connection);
+        else if (!scope || scope.ended) this.abandon(connection, begun);
       } else if (scope?.ended && atMs - begun.lastEndMs >= this.thresholdOf(scope))
-        this.#abandon(connection, begun);
+        this.abandon(connection, begun);
     }
   }
 
-  #goOn(connection: object, begun: Begun, query: QuerySpan): void {
+  private goOn(connection: object, begun: Begun, query: QuerySpan): void {
     const { scope, startMs, origin } = begun.begin;
     const { transaction, ddl, sql } = query.statement;
     const isEnd = transaction
       ? transaction === 'commit' || transaction === 'rollback'
       : ENDS_IN_SCRIPT.test(sql);
     if (transaction === 'begin' && scope?.ended && query.scope !== scope) {
-      this.#abandon(connection, begun);
+      this.abandon(connection, begun);
       return;
     }
     const gapMs = query.startMs - begun.lastEndMs;
@@ -66,16 +66,16 @@ export class Transactions {
     begun.lastEndMs = query.endMs;
     begun.lastFailed = query.failed;
     // Outside requests it is a migration, and MySQL commits by itself before it.
-    if (ddl && (!scope || query.dialect === 'mysql')) this.#byConnection.delete(connection);
+    if (ddl && (!scope || query.dialect === 'mysql')) this.byConnection.delete(connection);
     if (!isEnd) return;
-    this.#byConnection.delete(connection);
+    this.byConnection.delete(connection);
     if (begun.idleMs === 0) return;
     const times = { startMs, endMs: query.endMs, idleMs: begun.idleMs };
     this.onEnd({ kind: 'transaction', scope, cause: { scope, origin }, ...times, isAbandoned: false });
   }
 
-  #abandon(connection: object, { begin, idleMs, lastEndMs }: Begun): void {
-    this.#byConnection.delete(connection);
+  private abandon(connection: object, { begin, idleMs, lastEndMs }: Begun): void {
+    this.byConnection.delete(connection);
     const { scope, startMs, origin } = begin;
     if (!scope) return;
     // Its cost is what the request waited: nobody can say how long it will stay open.

@@ -8,14 +8,14 @@ const OTHER_QUERY_TAGS = { fingerprint: OTHER, operation: OTHER, db_table: OTHER
 
 /** Adds queries to their series. */
 export class QueryRecorder {
-  readonly #fingerprints = new CappedSet('distinct queries', LIMITS.fingerprints);
+  private readonly fingerprints = new CappedSet('distinct queries', LIMITS.fingerprints);
 
   constructor(private readonly table: SeriesTable) {}
 
   add(group: Group, query: QuerySpan): void {
     const { table } = this;
     const { statement } = query;
-    const series = table.find(group, 'sql_queries', statement.fingerprint) ?? this.#series(group, statement);
+    const series = table.find(group, 'sql_queries', statement.fingerprint) ?? this.series(group, statement);
     countQuery(series, query);
     const isMixed = series.tags.fingerprint === OTHER;
     series.values.sql = isMixed ? OTHER : statement.sql;
@@ -23,8 +23,8 @@ export class QueryRecorder {
     countQuery(table.obtain(table.totals, 'sql_queries_total'), query);
   }
 
-  #series(group: Group, { fingerprint: own, operation, foldedTables }: Statement): Series {
-    const fingerprint = this.#fingerprints.admit(own);
+  private series(group: Group, { fingerprint: own, operation, foldedTables }: Statement): Series {
+    const fingerprint = this.fingerprints.admit(own);
     const tags = { fingerprint, operation: operation || NONE, db_table: shortName(foldedTables[0] || NONE) };
     return this.table.obtain(
       group,

@@ -26,22 +26,22 @@ export class Group {
 /** Every series that this process has written, within the limits. */
 export class SeriesTable {
   readonly totals: Group;
-  readonly #other: Group;
-  readonly #groups = new Map<string, Group>();
-  readonly #taggedGroups = new Map<string, Group>();
-  readonly #locations = new CappedSet('locations', LIMITS.locations);
-  readonly #tagValues = new Map<string, CappedSet>();
-  #size = 0;
-  #pending: Series[] = [];
+  private readonly other: Group;
+  private readonly groups = new Map<string, Group>();
+  private readonly taggedGroups = new Map<string, Group>();
+  private readonly locations = new CappedSet('locations', LIMITS.locations);
+  private readonly tagValues = new Map<string, CappedSet>();
+  private size = 0;
+  private pending: Series[] = [];
 
   constructor(private readonly commonTags: Tags) {
     this.totals = new Group(commonTags, Number.POSITIVE_INFINITY);
-    this.#other = new Group({ ...commonTags, location: OTHER }, Number.POSITIVE_INFINITY);
+    this.other = new Group({ ...commonTags, location: OTHER }, Number.POSITIVE_INFINITY);
   }
 
   group(location: string, customTags: Tags | undefined): Group {
-    const plain = this.#groups.get(location) ?? this.#newGroup(location);
-    return customTags && plain !== this.#other ? this.#tagged(plain, customTags) : plain;
+    const plain = this.groups.get(location) ?? this.newGroup(location);
+    return customTags && plain !== this.other ? this.tagged(plain, customTags) : plain;
   }
 
   /** The series under `key`, if the group has it, listed as having something to write. */
@@ -52,35 +52,35 @@ export class SeriesTable {
 
   /** The series with these tags of its own, or the one that stands in for it over the limit. */
   obtain(group: Group, measurement: Measurement, key = '', ownTags: Tags = NO_TAGS): Series {
-    if (group === this.#other) return this.#obtainOther(measurement, ownTags);
+    if (group === this.other) return this.obtainOther(measurement, ownTags);
     const known = this.find(group, measurement, key);
     if (known) return known;
-    if (this.#size < group.seriesLimit || !group.overflow) return this.#add(group, measurement, key, ownTags);
+    if (this.size < group.seriesLimit || !group.overflow) return this.add(group, measurement, key, ownTags);
     warnOfLimit('series', group.seriesLimit === TAGGED_SERIES ? TAGGED_SERIES : LIMITS.series);
     return this.obtain(group.overflow, measurement, key, ownTags);
   }
 
   /** The series that have changed since the last call. */
   takePending(): Series[] {
-    const pending = this.#pending;
-    this.#pending = [];
+    const pending = this.pending;
+    this.pending = [];
     return pending;
   }
 
-  #obtainOther(measurement: Measurement, { kind, ...rest }: Tags): Series {
+  private obtainOther(measurement: Measurement, { kind, ...rest }: Tags): Series {
     const tags = Object.fromEntries(Object.keys(rest).map((name) => [name, OTHER]));
     const key = kind ?? '';
     return (
-      this.find(this.#other, measurement, key) ??
-      this.#add(this.#other, measurement, key, kind ? { ...tags, kind } : tags)
+      this.find(this.other, measurement, key) ??
+      this.add(this.other, measurement, key, kind ? { ...tags, kind } : tags)
     );
   }
 
-  #add(group: Group, measurement: Measurement, key: string, ownTags: Tags): Series {
+  private add(group: Group, measurement: Measurement, key: string, ownTags: Tags): Series {
     const series = new Series(measurement, { ...group.tags, ...ownTags });
     const siblings = group.byMeasurement.get(measurement) ?? new Map<string, Series>();
     group.byMeasurement.set(measurement, siblings.set(key, series));
-    this.#size++;
+    this.size++;
     return this.touch(series);
   }
 
@@ -88,54 +88,54 @@ export class SeriesTable {
   touch(series: Series): Series {
     if (!series.pending) {
       series.pending = true;
-      this.#pending.push(series);
+      this.pending.push(series);
     }
     return series;
   }
 
-  #newGroup(location: string): Group {
+  private newGroup(location: string): Group {
     const isOurs = location === UNMATCHED || location === BACKGROUND;
-    if (!isOurs && this.#locations.admit(location) === OTHER) return this.#other;
-    const group = new Group({ ...this.commonTags, location }, LIMITS.series - RESERVED_SERIES, this.#other);
-    this.#groups.set(location, group);
+    if (!isOurs && this.locations.admit(location) === OTHER) return this.other;
+    const group = new Group({ ...this.commonTags, location }, LIMITS.series - RESERVED_SERIES, this.other);
+    this.groups.set(location, group);
     return group;
   }
 
-  #tagged(plain: Group, customTags: Tags): Group {
+  private tagged(plain: Group, customTags: Tags): Group {
     const entries: [string, string][] = [];
     for (const name of Object.keys(customTags).sort()) {
-      const value = this.#valuesOf(name)?.admit(customTags[name] ?? OTHER);
+      const value = this.valuesOf(name)?.admit(customTags[name] ?? OTHER);
       if (value !== undefined) entries.push([name, value]);
     }
     if (entries.length === 0) return plain;
     const key = JSON.stringify([plain.tags.location, entries]);
-    const known = this.#taggedGroups.get(key);
+    const known = this.taggedGroups.get(key);
     if (known) return known;
     const isOverflow = entries.every(([, value]) => value === OTHER);
     const overflow = isOverflow
-      ? this.#other
-      : this.#tagged(plain, Object.fromEntries(entries.map(([name]) => [name, OTHER])));
+      ? this.other
+      : this.tagged(plain, Object.fromEntries(entries.map(([name]) => [name, OTHER])));
     const seriesLimit = isOverflow ? plain.seriesLimit : TAGGED_SERIES;
-    if (this.#size >= seriesLimit) {
+    if (this.size >= seriesLimit) {
       warnOfLimit('series', isOverflow ? LIMITS.series : TAGGED_SERIES);
       return overflow;
     }
     const group = new Group({ ...plain.tags, ...Object.fromEntries(entries) }, seriesLimit, overflow);
-    this.#taggedGroups.set(key, group);
+    this.taggedGroups.set(key, group);
     return group;
   }
 
-  #valuesOf(name: string): CappedSet | undefined {
-    if (!this.#tagValues.has(name)) {
-      if (this.#tagValues.size >= LIMITS.customTags) {
+  private valuesOf(name: string): CappedSet | undefined {
+    if (!this.tagValues.has(name)) {
+      if (this.tagValues.size >= LIMITS.customTags) {
         warn(
           'custom tags',
           `The tag "${name}" was left out: a process keeps ${LIMITS.customTags} custom tags.`,
         );
         return undefined;
       }
-      this.#tagValues.set(name, new CappedSet(`values of the tag "${name}"`, LIMITS.customTagValues));
+      this.tagValues.set(name, new CappedSet(`values of the tag "${name}"`, LIMITS.customTagValues));
     }
-    return this.#tagValues.get(name);
+    return this.tagValues.get(name);
   }
 }

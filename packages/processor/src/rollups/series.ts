@@ -62,16 +62,16 @@ export class Series {
   /** Fields that every later point repeats. */
   lasting: Details | undefined;
   // Read as the point is taken, by when more may be known of them.
-  #firstOrigin = UNKNOWN_ORIGIN;
-  #lastOrigin = UNKNOWN_ORIGIN;
-  readonly #buckets: Uint32Array | undefined;
+  private firstOrigin = UNKNOWN_ORIGIN;
+  private lastOrigin = UNKNOWN_ORIGIN;
+  private readonly buckets: Uint32Array | undefined;
 
   constructor(
     readonly measurement: Measurement,
     readonly tags: Point['tags'],
   ) {
     // One more than the fields, for durations beyond the last bound.
-    if ('le_0' in MEASUREMENTS[measurement].fields) this.#buckets = new Uint32Array(BUCKET_FIELDS.length + 1);
+    if ('le_0' in MEASUREMENTS[measurement].fields) this.buckets = new Uint32Array(BUCKET_FIELDS.length + 1);
   }
 
   time(durationMs: number): void {
@@ -79,20 +79,20 @@ export class Series {
     values.count++;
     values.sum_ms += durationMs;
     if (durationMs > values.max_ms) values.max_ms = durationMs;
-    if (!this.#buckets) return;
+    if (!this.buckets) return;
     const index = bucketIndex(durationMs);
-    this.#buckets[index] = (this.#buckets[index] ?? 0) + 1;
+    this.buckets[index] = (this.buckets[index] ?? 0) + 1;
   }
 
   noteOrigin(origin: Origin): void {
     if (origin === UNKNOWN_ORIGIN) return;
-    if (this.#firstOrigin === UNKNOWN_ORIGIN) this.#firstOrigin = origin;
-    this.#lastOrigin = origin;
+    if (this.firstOrigin === UNKNOWN_ORIGIN) this.firstOrigin = origin;
+    this.lastOrigin = origin;
   }
 
   /** Its totals as a point. It starts again from zero. */
   take(timeNs: bigint): Point {
-    const origin = this.#lastOrigin.callSite ? this.#lastOrigin : this.#firstOrigin;
+    const origin = this.lastOrigin.callSite ? this.lastOrigin : this.firstOrigin;
     const values: Readonly<Record<string, number | string | undefined>> = this.values;
     const others: typeof values = {
       call_site: origin.callSite,
@@ -105,17 +105,17 @@ export class Series {
       // Readers take a missing field of format 2 for 0, and most of them are.
       if (value || (value === 0 && !name.includes('.'))) fields[name] = value;
     }
-    if (this.#buckets) {
+    if (this.buckets) {
       let upTo = 0;
       for (const [index, name] of BUCKET_FIELDS.entries()) {
-        upTo += this.#buckets[index] ?? 0;
+        upTo += this.buckets[index] ?? 0;
         fields[name] = upTo;
       }
-      this.#buckets.fill(0);
+      this.buckets.fill(0);
     }
     this.values = emptyValues();
     this.details = undefined;
-    this.#firstOrigin = this.#lastOrigin = UNKNOWN_ORIGIN;
+    this.firstOrigin = this.lastOrigin = UNKNOWN_ORIGIN;
     this.pending = false;
     return { measurement: this.measurement, tags: this.tags, fields, timeNs };
   }
