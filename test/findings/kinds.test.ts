@@ -180,9 +180,10 @@ describe('connections', () => {
 });
 
 describe.each(NODES)('the event loop on $name', (node) => {
+  const thresholds = { ACME_OTEL_BLOCKED_MS: '200', ACME_OTEL_SLOW_QUERY_MS: '400' };
   let played: Played;
   beforeAll(async () => {
-    played = await play('blocks', { ACME_OTEL_BLOCKED_MS: '200', ACME_OTEL_SLOW_QUERY_MS: '400' }, { node });
+    played = await play('blocks', thresholds, { node });
   });
 
   test('a block is blamed on its request, with the query before it', () => {
@@ -205,6 +206,19 @@ describe.each(NODES)('the event loop on $name', (node) => {
       expect(played.at(route)).toMatchObject([{ kind: 'slow_query', sql: 'SELECT pg_sleep(?)', count: 1 }]);
     },
   );
+
+  test.each([
+    ['afterQuery', ['blocked_loop'], true],
+    ['sleeper', [], true],
+    ['stalledQuery', [], true],
+    ['inSlices', [], false],
+    ['stalledThenSlow', ['slow_query'], false],
+  ])('after a calm spell, the first /%s has the findings %j', async (route, kinds, isLongDelay) => {
+    const { app, at } = await play('blocks', { ...thresholds, AFTER_CALM: route }, { node });
+    expect(at(route).map(({ kind }) => kind)).toEqual(kinds);
+    const [runtime] = await storedRows(app, 'runtime');
+    expect(Number(runtime.loop_delay_max_ms) >= 390).toBe(isLongDelay);
+  });
 });
 
 test("a library's error has the class, properties and stack that it has unmonitored", async () => {

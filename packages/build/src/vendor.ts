@@ -53,7 +53,8 @@ const STAND_INS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
   '/fastify/fastify.js': { 'light-my-request': LEFT_OUT },
   // It is optional, and an app's bundler would warn that it is missing.
   '/debug/src/node.js': { 'supports-color': LEFT_OUT },
-  '/influxdb-client/dist/index.js': { url: URL_PARSE },
+  // We give it the function that makes requests, and loading TLS takes a while.
+  '/influxdb-client/dist/index.js': { url: URL_PARSE, https: LEFT_OUT },
 };
 
 const OWN_REQUIRE = String.raw`createRequire\(\s*import\.meta\.url,?\s*\)`;

@@ -73,24 +73,23 @@ export async function loadAppVersions(reader: StoreReader, query: ViewQuery): Pr
     reader.rollups({ ...bySource, measurement: 'jobs', fields: ['count'], range, stepMs }),
   ]);
   // A version has points only while it runs, and a shorter range is quicker to read.
-  const lifeOf = (service: string, version: string): TimeRange => {
-    const timesMs = [alive, ...traffic]
-      .flat()
-      .filter(({ tags }) => tags.service === service && tags[VERSION_TAG] === version)
-      .map(({ timeMs }) => timeMs)
-      .sort((first, second) => first - second);
-    return {
-      fromMs: Math.max(range.fromMs, (timesMs[0] ?? 0) - stepMs),
-      toMs: Math.min(range.toMs, (timesMs.at(-1) ?? range.toMs) + 2 * stepMs),
-    };
-  };
+  const keyOf = (tags: (typeof alive)[number]['tags']): string =>
+    JSON.stringify([tags.service, tags[VERSION_TAG]]);
+  const lives = new Map<string, TimeRange>();
+  for (const { tags, timeMs } of [alive, ...traffic].flat()) {
+    const { fromMs = range.toMs, toMs = range.fromMs } = lives.get(keyOf(tags)) ?? {};
+    lives.set(keyOf(tags), {
+      fromMs: Math.max(range.fromMs, Math.min(fromMs, timeMs - stepMs)),
+      toMs: Math.min(range.toMs, Math.max(toMs, timeMs + 2 * stepMs)),
+    });
+  }
   const parts = groupBy(traffic.flat(), ({ tags }) => SOURCE.map((tag) => tags[tag]))
     .filter((steps) => sumOf(steps, ({ fields }) => fields.count) > 0)
     .flatMap(([{ tags, timeMs }]): AppVersion[] => {
       const { service, [VERSION_TAG]: version } = tags;
       if (!version) return untaggedParts(tags, starts, range);
       const start = starts.find((row) => row.tags.service === service && row.fields.version === version);
-      const slice = { range: lifeOf(service, version), where: { env, host, [VERSION_TAG]: version } };
+      const slice = { range: lives.get(keyOf(tags)) ?? range, where: { env, host, [VERSION_TAG]: version } };
       return [{ service, version, firstMs: start?.timeMs ?? timeMs, envs: [tags.env], slices: [slice] }];
     });
   return groupBy(parts, ({ service, version }) => [service, version])

@@ -75,9 +75,12 @@ export class Turns {
     const sleptMs = idleNowMs - this.idleAtStartMs;
     const unseenMs = Math.max(0, atMs - lookedAtMs - sleptMs);
     const busyMs = seenMs + unseenMs;
-    this.add(atMs, idleNowMs, turns, busyMs, seenMs + (turns > FEW_TURNS ? unseenMs / turns : unseenMs));
-    this.previousBusyMs = sleptMs < SHORTEST_SLEEP_MS ? busyMs : unseenMs;
+    const longestUnseenMs = turns > FEW_TURNS ? unseenMs / turns : unseenMs;
+    this.add(atMs, idleNowMs, turns, busyMs, seenMs + longestUnseenMs);
+    this.previousBusyMs = longestUnseenMs + (sleptMs < SHORTEST_SLEEP_MS ? seenMs : 0);
     if (unseenMs >= this.notableMs) {
+      // All of it may have kept an answer waiting, and a slow query is better missed once than made up.
+      this.previousBusyMs = Math.max(this.previousBusyMs, unseenMs);
       this.timedAfterStall = Math.min(this.timedAfterStall * GROWTH, MOST_TIMED_TURNS);
       this.time(this.timedAfterStall);
     }
