@@ -16,7 +16,8 @@ import { idleMs, type LoopDelays, SHORTEST_SLEEP_MS, Turns } from './turns.ts';
 
 /** A query that is quicker than this is near no threshold. */
 const SHORTEST_CHECKED_MS = 5;
-const NOTABLE_STALL_MS = 50;
+/** A collection, or a busy machine, often makes a shorter stall. */
+const NOTABLE_STALL_MS = 100;
 
 /**
  * Finds out whose code keeps the event loop from turning. Each start and end of a span shows who is running
@@ -59,7 +60,6 @@ export class LoopWatcher {
   onScopeStart(scope: Scope): void {
     const { startMs } = scope;
     this.starvation.refresh(startMs);
-    this.look(startMs);
     if (this.openScopes === 0) {
       this.lastMs = startMs;
       this.idleAtLastMs = idleMs();
@@ -82,15 +82,15 @@ export class LoopWatcher {
 
   onStepEnd(step: Step): void {
     const { kind, endMs, durationMs } = step;
-    const isSynchronous = kind === 'sql' && step.isSynchronous;
-    this.look(endMs);
-    if (kind === 'sql' && !isSynchronous && durationMs >= SHORTEST_CHECKED_MS)
-      step.stalledMs = this.stalledMs(step);
-    if (this.openScopes === 0) return;
-    // The database's time is the query's, and other kinds of finding tell of it.
-    if (isSynchronous) this.lastMs = Math.min(endMs, this.lastMs + durationMs);
-    if (isSynchronous || kind === 'view' || kind === 'custom') this.see(endMs, step.scope, step.origin);
+    if (this.openScopes === 0) this.look(endMs);
+    else if (kind === 'sql' && step.isSynchronous) {
+      // The database's time is the query's, and other kinds of finding tell of it.
+      this.lastMs = Math.min(endMs, this.lastMs + durationMs);
+      this.see(endMs, step.scope, step.origin);
+    } else if (kind === 'view' || kind === 'custom') this.see(endMs, step.scope, step.origin);
     else this.enter(endMs, step.scope, step.origin);
+    if (kind === 'sql' && !step.isSynchronous && durationMs >= SHORTEST_CHECKED_MS)
+      step.stalledMs = this.stalledMs(step);
   }
 
   /** The time since the last span's start or end has been the monitor's own. */
@@ -124,23 +124,28 @@ export class LoopWatcher {
     return Math.min(durationMs, lateMs + Math.max(0, ...this.turns.stallsBetween(sinceMs, endMs - lateMs)));
   }
 
-  /** Where the end of a turn was not timed, what came before and after it cannot be told apart. */
-  private look(atMs: number): void {
-    const turns = this.turns;
+  /**
+   * Whether the loop has turned unseen. What came before that and what came after cannot be told apart, so all
+   * of it is nobody's.
+   */
+  private look(atMs: number): boolean {
+    const { turns } = this;
     const unseenMs = turns.isTimed ? undefined : turns.look(atMs);
-    if (unseenMs === undefined) return;
+    if (unseenMs === undefined) return false;
     this.entered = this.seen = undefined;
     this.lastMs = atMs;
     this.idleAtLastMs = turns.idleAtStartMs;
     if (this.runner) this.endRun();
     if (unseenMs >= this.shortestBlockMs) this.onUnexplained(atMs);
+    return true;
   }
 
   /** A callback begins: what follows is the scope's, while what went before may be anybody's. */
   private enter(atMs: number, scope: Scope | undefined, origin: Origin): void {
-    this.account(atMs, this.openScopes === 1 ? this.entered : undefined, UNKNOWN_ORIGIN);
-    this.entered = scope;
-    this.noteSeen(scope, origin);
+    if (!this.look(atMs))
+      this.account(atMs, this.openScopes === 1 ? this.entered : undefined, UNKNOWN_ORIGIN);
+    if (scope !== this.seen || origin !== UNKNOWN_ORIGIN) this.seenAt = origin;
+    this.entered = this.seen = scope;
   }
 
   /** The scope's code is running. */
@@ -148,10 +153,6 @@ export class LoopWatcher {
     if (atMs - this.turns.lookedAtMs >= SHORTEST_SLEEP_MS) this.look(atMs);
     // A pool starts the next caller's query from within the callback of the last one's.
     this.account(atMs, scope === this.seen || scope === this.entered ? scope : undefined, origin);
-    this.noteSeen(scope, origin);
-  }
-
-  private noteSeen(scope: Scope | undefined, origin: Origin): void {
     if (scope !== this.seen || origin !== UNKNOWN_ORIGIN) this.seenAt = origin;
     this.seen = scope;
   }
@@ -167,7 +168,7 @@ export class LoopWatcher {
       busyMs -= sleptMs;
     }
     const runner = sleptMs < SHORTEST_SLEEP_MS && owner?.recording ? owner : undefined;
-    if (runner !== this.runner) this.endRun();
+    if (this.runner && runner !== this.runner) this.endRun();
     if (!runner) {
       if (sleptMs >= SHORTEST_SLEEP_MS) this.entered = undefined;
       if (busyMs >= this.shortestBlockMs) this.onUnexplained(atMs);

@@ -11,7 +11,7 @@ const MOST_STALLS = 32;
 /** A starting app stalls as it compiles its code, so its first turns are timed. */
 const FIRST_TIMED_TURNS = 200;
 /** Each stall that was not timed multiplies the number of turns that are timed after it. */
-const GROWTH = 6;
+const GROWTH = 4;
 const MOST_TIMED_TURNS = 1e6;
 /** Unseen work is taken for one stall if it lay in no more turns than this, and else for an even load. */
 const FEW_TURNS = 8;
