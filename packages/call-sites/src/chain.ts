@@ -1,11 +1,11 @@
 import type { Origin } from '@acme/core';
+import { MAX_CALLERS } from '@acme/schema';
 import { Need } from './budget.ts';
 import type { Frame } from './frame.ts';
 import { countHelpers, helpersVersion, learnHelpers, type Subject } from './helpers.ts';
 import { areOneChain, withoutRecursion } from './same-chain.ts';
 import type { Stack } from './stack.ts';
 
-const MOST_CALLERS = 8;
 const MOST_SHOWN = 20;
 
 /** The frames that are worth showing: the app's own if any of them leads to the query, or else packages'. */
@@ -56,7 +56,7 @@ export class Chain implements Origin {
   get callers(): string[] {
     const callers = new Set([this.callSite]);
     for (const frame of this.#lines.slice(this.#firstOwn() + 1)) {
-      if (callers.size > MOST_CALLERS) break;
+      if (callers.size > MAX_CALLERS) break;
       if (!frame.passesOn) callers.add(frame.show(this.#mapNeedMs));
     }
     return [...callers].slice(1);
