@@ -11,8 +11,8 @@ import { storedRows, storedSpans } from '../support/stored.ts';
 
 const databaseNamed = useDatabases();
 
-async function run(file: string | URL, args: string[] = []) {
-  const env = { DATABASE_URL: (await databaseNamed('postgres')).url, ...NOTHING_IS_SLOW };
+async function run(file: string | URL, args: string[] = [], settings = {}) {
+  const env = { DATABASE_URL: (await databaseNamed('postgres')).url, ...NOTHING_IS_SLOW, ...settings };
   const result = await runApp(file, { env, args });
   expect(result, result.stderr).toMatchObject({ code: 0 });
   return result;
@@ -109,4 +109,14 @@ test('migrations get no stack, and probes that do not pay are cut short and then
   expect(rounds.filter((stacks) => stacks > 100).length).toBeLessThan(rounds.length / 2);
   const loops = (await storedRows(result, 'findings')).filter(({ kind }) => kind === 'n_plus_one');
   expect(loops.map(({ count }) => count)).toEqual([10, 10, 10]);
+});
+
+test.each([
+  [1, 2],
+  [2000, 1],
+])('with %i more files, %i first jobs are probed in vain', async (files, probed) => {
+  const result = await run(new URL('fixtures/many-promises.cjs', import.meta.url), [], {
+    FILES: String(files),
+  });
+  expect(JSON.parse(result.stdout).rounds.filter((stacks) => stacks > 20)).toHaveLength(probed);
 });

@@ -1,6 +1,7 @@
 // A lazy builder reaches the driver with none of the app's frames on the stack, and a function that returns a
 // promise has left it. A probe takes a stack as each promise or callback of one request is made.
 import { createHook, executionAsyncResource } from 'node:async_hooks';
+import Module from 'node:module';
 import { nowMs, type Scope, scopeOf, warnOfBug } from '@acme/core';
 import { budget, Need, stackCostSince } from './budget.ts';
 import { Sighting } from './sighting.ts';
@@ -13,6 +14,8 @@ const LONGEST_MS = 30_000;
 const LONGEST_AFTER_END_MS = 1000;
 /** What the hook costs a promise of another request. It is too little to time each one. */
 const TAX_MS = 0.0005;
+/** An app of this many files gets half the allowance for a guess, and no second try after an overrun. */
+const LARGE_APP_FILES = 2000;
 const CALLS_BETWEEN_SWEEPS = 64;
 const SCHEDULING_FRAMES = 24;
 const RETURNING_FRAMES = 2;
@@ -43,6 +46,7 @@ let carried: Sighting | undefined;
 /** Guesses that ran out of time, less those that did not. */
 let overruns = 0;
 let hasBeenDear = false;
+let isLargeApp: boolean | undefined;
 
 const hook = createHook({ init: (_id, _type, _triggerId, resource) => note(resource, false) });
 let stopWatchingResolves: (() => void) | undefined;
@@ -124,7 +128,7 @@ function sweep(): void {
 }
 
 /** Its requests make so many promises that a probe of a whole one does not pay. */
-export const areProbesDear = (): boolean => overruns >= 2;
+export const areProbesDear = (): boolean => overruns >= (isLargeApp ? 1 : 2);
 
 /** Probes the rest of a request or job, for `target` or as a guess. False when that cannot be afforded. */
 export function startProbe(scope: Scope, needMs: number, target?: unknown): boolean {
@@ -134,8 +138,9 @@ export function startProbe(scope: Scope, needMs: number, target?: unknown): bool
   if (running) return true;
   const promisedMs = [...probes.values()].reduce((sum, { leftMs }) => sum + leftMs / 4, 0);
   if (probes.size >= MOST_AT_ONCE || !budget.allows(needMs + promisedMs)) return false;
+  isLargeApp ??= Object.keys(Reflect.get(Module, '_cache') ?? {}).length >= LARGE_APP_FILES;
   probes.set(scope, {
-    leftMs: ALLOWANCE_MS,
+    leftMs: isLargeApp && !target ? ALLOWANCE_MS / 2 : ALLOWANCE_MS,
     needMs,
     untilMs: nowMs() + (scope.ended ? LONGEST_AFTER_END_MS : LONGEST_MS),
     endsWithScope: !scope.ended,
