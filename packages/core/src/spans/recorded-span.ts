@@ -55,7 +55,8 @@ export abstract class RecordedSpan extends LeanSpan {
   errorType: string | undefined;
   /** Until it has ended: a message may hold values. */
   error: unknown;
-  private recorder: SpanRecorder | undefined;
+  /** Hidden, or a deep dump of a request would lead to every other. */
+  #recorder: SpanRecorder | undefined;
 
   /** The span in OpenTelemetry's conventions. It holds no value of the app's. */
   abstract describe(): { name: string; kind: SpanKind; attributes: Attributes };
@@ -80,7 +81,7 @@ export abstract class RecordedSpan extends LeanSpan {
   }
 
   recordWith(recorder: SpanRecorder): void {
-    this.recorder = recorder;
+    this.#recorder = recorder;
     this[RECORD] = this;
     if (this.sdkSpan) Object.assign(this.sdkSpan, { [RECORD]: this });
     recorder.onStart(this);
@@ -126,7 +127,7 @@ export abstract class RecordedSpan extends LeanSpan {
     this.durationMs = endMs - this.startMs;
     this.settle();
     try {
-      this.recorder?.onEnd(this);
+      this.#recorder?.onEnd(this);
     } catch (error) {
       warnOfBug('recording a span', error);
     }
