@@ -64,7 +64,7 @@ export class Bookkeeper {
   /** With `mayWait`, nobody is about to read the scope's totals. */
   addEnded(open: OpenScope, work: readonly Work[], mayWait: boolean): void {
     const { scope } = open;
-    this.waiting.push({ open, work, group: this.table.group(scope.location, scope.tags) });
+    this.waiting.push({ open, work, group: this.groupOf(scope) });
     this.waitingSpans += work.length + 1;
     const isQuiet = mayWait && !open.needsJudging && !open.watchers.hasRepeats && !scope.errorType;
     if (!isQuiet || this.waitingSpans >= MOST_WAITING_SPANS) this.catchUp();

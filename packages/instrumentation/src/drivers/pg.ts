@@ -135,11 +135,10 @@ function patchClient(client: Client): void {
           return plainQuery.apply(this, args);
         }
         span.takesOneTrip = true;
-        const isLast = typeof args[args.length - 1] === 'function';
-        const callback = isLast || property(config, 'callback');
+        // As an argument, so that the instrumentation does not write its wrapper into the app's object.
+        const callback = isFunction(args[args.length - 1]) ? args.pop() : property(config, 'callback');
         const isPromised = !callback;
         if (isPromised) args.push(inPlaceOfPromise);
-        // As an argument, so that the instrumentation does not write its wrapper into the app's object.
         else if (isFunction(callback)) args.push(callback);
         running = span;
         runningConfig = config;

@@ -144,8 +144,8 @@ export class LoopWatcher {
   private enter(atMs: number, scope: Scope | undefined, origin: Origin): void {
     if (!this.look(atMs))
       this.account(atMs, this.openScopes === 1 ? this.entered : undefined, UNKNOWN_ORIGIN);
-    if (scope !== this.seen || origin !== UNKNOWN_ORIGIN) this.seenAt = origin;
-    this.entered = this.seen = scope;
+    this.entered = scope;
+    this.noteSeen(scope, origin);
   }
 
   /** The scope's code is running. */
@@ -153,6 +153,10 @@ export class LoopWatcher {
     if (atMs - this.turns.lookedAtMs >= SHORTEST_SLEEP_MS) this.look(atMs);
     // A pool starts the next caller's query from within the callback of the last one's.
     this.account(atMs, scope === this.seen || scope === this.entered ? scope : undefined, origin);
+    this.noteSeen(scope, origin);
+  }
+
+  private noteSeen(scope: Scope | undefined, origin: Origin): void {
     if (scope !== this.seen || origin !== UNKNOWN_ORIGIN) this.seenAt = origin;
     this.seen = scope;
   }

@@ -71,7 +71,7 @@ export class Turns {
     this.loopCount = count;
     const turns = count - loopCount;
     const seenMs = lookedAtMs - this.startMs;
-    const idleNowMs = nodeTiming.idleTime;
+    const idleNowMs = idleMs();
     const sleptMs = idleNowMs - this.idleAtStartMs;
     const unseenMs = Math.max(0, atMs - lookedAtMs - sleptMs);
     const busyMs = seenMs + unseenMs;

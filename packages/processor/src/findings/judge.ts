@@ -1,6 +1,7 @@
-import { type Delay, type Finding, isStep, type Scope, type Step } from '@acme/core';
+import { type Delay, type Finding, isStep, type Scope } from '@acme/core';
 import { type Criteria, FINDING_KINDS, type KnownKind, type ThresholdName } from '@acme/findings';
 import { BACKGROUND, UNMATCHED } from '@acme/schema';
+import type { Work } from '../open-scope.ts';
 import { ownThresholdsAt, type Rules, thresholdsAt } from '../rules.ts';
 import type { Watchers } from './watchers.ts';
 
@@ -22,7 +23,7 @@ export class Judge {
   }
 
   /** Adds what one step or delay shows by itself to `findings`. */
-  check(work: Step | Delay, findings: Finding[]): void {
+  check(work: Work, findings: Finding[]): void {
     if (!isStep(work)) this.#checkDelay(work, findings);
     else if (work.durationMs >= this.quickMs) {
       for (const kind of FINDING_KINDS) {

@@ -26,6 +26,7 @@ export class LateWork {
     if (!late) {
       if (step.startMs - scope.endMs > STARTS_WITHIN_MS) return;
       late = { scope, watchers: new Watchers(), steps: [] };
+      // `settle` goes by the end of the last step that was shown.
       late.watchers.catchUp();
       this.#byScope.set(scope, late);
       const [oldest] = this.#byScope.size > MOST_SCOPES ? this.#byScope.values() : [];

@@ -1,4 +1,4 @@
-import type { Step } from '@acme/core';
+import type { QuerySpan, Step } from '@acme/core';
 import { FINDING_KINDS, type KnownKind, type Watcher } from '@acme/findings';
 
 /** This long without a query or call is a sleep, not the code between two of them. */
@@ -13,7 +13,7 @@ export class Watchers {
   hasRepeats = false;
   private pauses = 0;
   /** Most requests run a few queries once each. No watcher is made until this one is known to do more. */
-  private unshown: Step[] | undefined = [];
+  private unshown: QuerySpan[] | undefined = [];
   private watchers: (Watcher | undefined)[] | undefined;
 
   add(step: Step): void {
@@ -22,10 +22,8 @@ export class Watchers {
       const { fingerprint } = step.statement;
       let isFirst = true;
       // Not `for … of`, which runs an iterator until it is optimized.
-      for (let index = 0; isFirst && index < unshown.length; index++) {
-        const earlier = unshown[index];
-        isFirst = earlier?.kind !== 'sql' || earlier.statement.fingerprint !== fingerprint;
-      }
+      for (let index = 0; isFirst && index < unshown.length; index++)
+        isFirst = unshown[index]?.statement.fingerprint !== fingerprint;
       if (isFirst) {
         step.keepsRun = true;
         unshown.push(step);
@@ -53,7 +51,7 @@ export class Watchers {
   letGo(): void {
     const { unshown = [] } = this;
     this.unshown = undefined;
-    for (let step = unshown.pop(); step; step = unshown.pop()) if (step.kind === 'sql') step.forgetRun();
+    for (let step = unshown.pop(); step; step = unshown.pop()) step.forgetRun();
   }
 
   /** Those that have seen something happen twice. */

@@ -1,15 +1,7 @@
 import { lineThatThrew } from '@acme/call-sites';
-import {
-  CappedSet,
-  type Delay,
-  isStep,
-  type JobSpan,
-  LIMITS,
-  type RequestSpan,
-  type Scope,
-  type Step,
-} from '@acme/core';
+import { CappedSet, isStep, type JobSpan, LIMITS, type RequestSpan, type Scope } from '@acme/core';
 import { NONE } from '@acme/schema';
+import type { Work } from '../open-scope.ts';
 import type { Series } from '../rollups/series.ts';
 import type { Group, SeriesTable } from '../rollups/series-table.ts';
 
@@ -21,7 +13,7 @@ export class ScopeRecorder {
 
   constructor(private readonly table: SeriesTable) {}
 
-  add(group: Group, scope: Scope, work: readonly (Step | Delay)[]): void {
+  add(group: Group, scope: Scope, work: readonly Work[]): void {
     const { table } = this;
     if (scope.kind === 'job') {
       const queue = this.#queues.admit(scope.queue);
@@ -44,7 +36,7 @@ export class ScopeRecorder {
 }
 
 /** The error of a query that is returned without `await` has no line of the app in its stack. */
-function lineOfFailedStep(errorType: string, work: readonly (Step | Delay)[]): string {
+function lineOfFailedStep(errorType: string, work: readonly Work[]): string {
   // A plain Error could have come from anywhere.
   if (errorType === 'Error') return '';
   return work.filter(isStep).findLast((step) => step.errorType === errorType)?.origin.callSite ?? '';
