@@ -213,11 +213,27 @@ describe.each(NODES)('the event loop on $name', (node) => {
     ['stalledQuery', [], true],
     ['inSlices', [], false],
     ['stalledThenSlow', ['slow_query'], false],
+    ['awaitsChild', [], false],
+    ['slowBesideChild', ['slow_query'], false],
+    ['afterChild', ['blocked_loop'], true],
   ])('after a calm spell, the first /%s has the findings %j', async (route, kinds, isLongDelay) => {
     const { app, at } = await play('blocks', { ...thresholds, AFTER_CALM: route }, { node });
     expect(at(route).map(({ kind }) => kind)).toEqual(kinds);
     const [runtime] = await storedRows(app, 'runtime');
     expect(Number(runtime.loop_delay_max_ms) >= 390).toBe(isLongDelay);
+  });
+
+  test('a wait for a child process is no use of the loop', async () => {
+    const { app } = await play('blocks', { AFTER_CALM: 'awaitsChild' }, { node });
+    const [runtime] = await storedRows(app, 'runtime');
+    expect(runtime.loop_use_percent).toBeLessThan(60);
+  });
+
+  test('a stall between requests is measured in full when it comes again', async () => {
+    const { app, findings } = await play('blocks', { AFTER_CALM: 'nothing' }, { node });
+    const [runtime] = await storedRows(app, 'runtime');
+    expect(runtime.loop_delay_max_ms).toBeGreaterThanOrEqual(390);
+    expect(findings).toEqual([]);
   });
 });
 

@@ -7,6 +7,7 @@ export * from './delays.ts';
 export { errorTypeOf, wellFormedErrorType } from './error-type.ts';
 export type { Finding, Plan, ReportedFinding } from './finding.ts';
 export { isObserved, notify, type Observer, observe } from './observers.ts';
+export * from './on-channel.ts';
 export { type Origin, type StackFrame, UNKNOWN_ORIGIN } from './origin.ts';
 export * from './portable.ts';
 export { printable, printableJson } from './printable.ts';

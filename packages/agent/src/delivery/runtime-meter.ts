@@ -27,17 +27,18 @@ export class RuntimeMeter {
       ...own,
       heap_bytes: heapUsed,
       rss_bytes: rss,
-      ...this.#takeRates(),
+      ...this.#takeRates(delays),
       loop_delay_mean_ms: delays.totalMs / (delays.turns || 1),
       loop_delay_max_ms: delays.longestMs,
     };
   }
 
-  #takeRates(): Fields {
+  #takeRates({ uncountedSleepMs }: LoopDelays): Fields {
     const elapsedMs = nowMs() - this.#sinceMs;
     if (elapsedMs < SHORTEST_RATE_MS) return {};
     const { user, system } = process.cpuUsage(this.#cpu);
-    const { utilization } = performance.eventLoopUtilization(this.#loop);
+    const { active, idle } = performance.eventLoopUtilization(this.#loop);
+    const utilization = Math.max(0, active - uncountedSleepMs) / (active + idle);
     this.#sinceMs = nowMs();
     this.#cpu = process.cpuUsage();
     this.#loop = performance.eventLoopUtilization();

@@ -1,6 +1,5 @@
-import { activeContext, isUntraced } from '@acme/core';
+import { activeContext, isUntraced, onChannel } from '@acme/core';
 import type { Library } from '../loading/library.ts';
-import { onChannel } from '../loading/on-channel.ts';
 import { isTracersReport, watchForOtherTracers } from '../tracing/other-tracers.ts';
 import { headerIn, OutgoingCall } from './outgoing-call.ts';
 import { targetIn } from './target.ts';

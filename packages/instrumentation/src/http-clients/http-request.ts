@@ -2,11 +2,10 @@
 import { errorMonitor } from 'node:events';
 import type { ClientRequest, IncomingMessage } from 'node:http';
 import { createRequire } from 'node:module';
-import { activeContext, isUntraced, warnOfBug } from '@acme/core';
+import { activeContext, isUntraced, onChannel, warnOfBug } from '@acme/core';
 import type { Context } from '@opentelemetry/api';
 import { onBuiltinLoaded } from '../loading/builtin-hook.ts';
 import type { Library } from '../loading/library.ts';
-import { onChannel } from '../loading/on-channel.ts';
 import { patchLate } from '../loading/patch.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { isTracersReport } from '../tracing/other-tracers.ts';

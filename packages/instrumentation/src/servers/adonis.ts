@@ -1,7 +1,8 @@
 // The channel of the route's handler fires too late for a request that the route's middleware answers, and
 // that of the error handler does not say which error. The request's context leads to both.
+
+import { onChannel } from '@acme/core';
 import type { Library } from '../loading/library.ts';
-import { onChannel } from '../loading/on-channel.ts';
 import { assignOwn } from '../loading/promise-subclass-hook.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { hideOwnFrames } from '../own-frames.ts';

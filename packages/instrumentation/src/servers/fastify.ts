@@ -1,6 +1,5 @@
-import { contextManager } from '@acme/core';
+import { contextManager, onChannel } from '@acme/core';
 import type { Library } from '../loading/library.ts';
-import { onChannel } from '../loading/on-channel.ts';
 import { ANY_PATH, type Marked, REQUEST } from './served-request.ts';
 
 interface Request {

@@ -1,9 +1,8 @@
 // The plugin keeps its renderers to itself, so they are wrapped as it hands them to Fastify.
 
-import { activeContext, withContext } from '@acme/core';
+import { activeContext, onChannel, withContext } from '@acme/core';
 import { trace } from '@opentelemetry/api';
 import type { Library } from '../loading/library.ts';
-import { onChannel } from '../loading/on-channel.ts';
 import { wrapMethod } from '../loading/wrap-method.ts';
 import { runInSpan } from '../run-in-span.ts';
 import { shortLived } from '../short-lived.ts';

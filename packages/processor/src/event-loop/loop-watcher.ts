@@ -12,7 +12,7 @@ import {
 } from '@acme/core';
 import { CallbackWatch } from './callback-watch.ts';
 import { Starvation } from './starvation.ts';
-import { idleMs, type LoopDelays, SHORTEST_SLEEP_MS, Turns } from './turns.ts';
+import { type LoopDelays, SHORTEST_SLEEP_MS, Turns } from './turns.ts';
 
 /** A query that is quicker than this is near no threshold. */
 const SHORTEST_CHECKED_MS = 5;
@@ -62,17 +62,17 @@ export class LoopWatcher {
     this.starvation.refresh(startMs);
     if (this.openScopes === 0) {
       this.lastMs = startMs;
-      this.idleAtLastMs = idleMs();
+      this.idleAtLastMs = this.turns.idleMs();
     }
     this.enter(startMs, scope, UNKNOWN_ORIGIN);
-    this.openScopes++;
+    if (this.openScopes++ === 0) this.turns.servingSinceMs = startMs;
     if (this.callbacks.onScopeStart(startMs)) this.turns.time(1);
   }
 
   onScopeEnd(scope: Scope): void {
     this.see(scope.endMs, scope, UNKNOWN_ORIGIN);
     this.endRun();
-    this.openScopes--;
+    if (--this.openScopes === 0) this.turns.rest();
   }
 
   onStepStart(step: Step): void {
@@ -166,7 +166,7 @@ export class LoopWatcher {
     let sleptMs = 0;
     this.lastMs = atMs;
     if (busyMs >= SHORTEST_SLEEP_MS) {
-      const idleNowMs = idleMs();
+      const idleNowMs = this.turns.idleMs();
       sleptMs = idleNowMs - this.idleAtLastMs;
       this.idleAtLastMs = idleNowMs;
       busyMs -= sleptMs;

@@ -1,6 +1,7 @@
+import type { ChildProcess } from 'node:child_process';
 import { performance } from 'node:perf_hooks';
 import timers from 'node:timers';
-import { nowMs } from '@acme/core';
+import { nowMs, onChannel } from '@acme/core';
 
 // Taken at load, before an app's tests can fake them.
 const { setImmediate } = timers;
@@ -18,15 +19,14 @@ const FEW_TURNS = 8;
 /** A poll that finds work waiting also counts a few microseconds as idle. */
 export const SHORTEST_SLEEP_MS = 1;
 
-/** All the time that the event loop has spent waiting for something to do. */
-export const idleMs = (): number => nodeTiming.idleTime;
-
 export interface LoopDelays {
   /** The longest time for which the loop did not turn. */
   readonly longestMs: number;
   /** Of all turns together, without the time that they slept. */
   readonly totalMs: number;
   readonly turns: number;
+  /** Sleep that Node's own figures count as use of the loop. */
+  readonly uncountedSleepMs: number;
 }
 
 /**
@@ -39,7 +39,11 @@ export class Turns {
   isTimed = false;
   lookedAtMs = 0;
   idleAtStartMs = 0;
+  /** Since when a request or job has been open without a break. Infinite while none is. */
+  servingSinceMs = Number.POSITIVE_INFINITY;
   private timedLeft = 0;
+  /** Turns to time only while no request or job is open. */
+  private timedAtRestLeft = 0;
   private timedAfterStall = FIRST_TIMED_TURNS;
   private loopCount: number | undefined;
   private startMs = 0;
@@ -47,6 +51,8 @@ export class Turns {
   private longestMs = 0;
   private totalMs = 0;
   private turns = 0;
+  private uncountedSleepMs = 0;
+  private takenSleepMs = 0;
   private readonly stalls: { readonly endMs: number; readonly busyMs: number }[] = [];
 
   constructor(
@@ -54,6 +60,11 @@ export class Turns {
     private readonly notableMs: number,
     private readonly onTimedTurn: (atMs: number) => void,
   ) {}
+
+  /** All the time that the event loop has spent waiting for something to do. */
+  idleMs(): number {
+    return nodeTiming.idleTime + this.uncountedSleepMs;
+  }
 
   /** If the loop has turned since the last look, returns how long it has been busy since then. */
   look(atMs: number): number | undefined {
@@ -63,7 +74,8 @@ export class Turns {
     this.lookedAtMs = atMs;
     if (loopCount === undefined || count === undefined) {
       this.startMs = atMs;
-      this.idleAtStartMs = idleMs();
+      this.idleAtStartMs = this.idleMs();
+      onChannel('child_process', this.onChild);
       this.time(count === undefined ? Number.POSITIVE_INFINITY : FIRST_TIMED_TURNS);
       return undefined;
     }
@@ -71,7 +83,7 @@ export class Turns {
     this.loopCount = count;
     const turns = count - loopCount;
     const seenMs = lookedAtMs - this.startMs;
-    const idleNowMs = idleMs();
+    const idleNowMs = this.idleMs();
     const sleptMs = idleNowMs - this.idleAtStartMs;
     const unseenMs = Math.max(0, atMs - lookedAtMs - sleptMs);
     const busyMs = seenMs + unseenMs;
@@ -82,7 +94,7 @@ export class Turns {
       // All of it may have kept an answer waiting, and a slow query is better missed once than made up.
       this.previousBusyMs = Math.max(this.previousBusyMs, unseenMs);
       this.timedAfterStall = Math.min(this.timedAfterStall * GROWTH, MOST_TIMED_TURNS);
-      this.time(this.timedAfterStall);
+      this.onStall(atMs);
     }
     return unseenMs;
   }
@@ -95,12 +107,18 @@ export class Turns {
     setImmediate(this.endTurn).unref();
   }
 
+  /** The last open request or job has ended. */
+  rest(): void {
+    this.servingSinceMs = Number.POSITIVE_INFINITY;
+    if (this.timedAtRestLeft > 0) this.time(1);
+  }
+
   /**
    * How long an answer that is read now may have been waiting. It had not come when the loop last looked:
    * in this turn if that has slept, and else in the one before.
    */
   lateMs(sinceMs: number, atMs: number): number {
-    const sleptMs = idleMs() - this.idleAtStartMs;
+    const sleptMs = this.idleMs() - this.idleAtStartMs;
     const earlierMs = sleptMs < SHORTEST_SLEEP_MS ? this.previousBusyMs : 0;
     return Math.max(0, Math.min(atMs - this.startMs - sleptMs + earlierMs, atMs - sinceMs));
   }
@@ -113,10 +131,29 @@ export class Turns {
   }
 
   takeDelays(): LoopDelays {
-    const delays = { longestMs: this.longestMs, totalMs: this.totalMs, turns: this.turns };
+    const { longestMs, totalMs, turns } = this;
+    const uncountedSleepMs = this.uncountedSleepMs - this.takenSleepMs;
     this.longestMs = this.totalMs = this.turns = 0;
-    return delays;
+    this.takenSleepMs = this.uncountedSleepMs;
+    return { longestMs, totalMs, turns, uncountedSleepMs };
   }
+
+  /** Requests do not pay for a stall that came between them, such as a pause of the whole process. */
+  private onStall(endMs: number): void {
+    const wasServing = endMs - this.servingSinceMs >= this.notableMs;
+    if (!wasServing) this.timedAtRestLeft = this.timedAfterStall;
+    this.time(wasServing ? this.timedAfterStall : 1);
+  }
+
+  /** libuv counts a sleep that a signal ends as work, and a child's exit is the one signal that most apps get. */
+  private readonly onChild = ({ process: child }: { process: ChildProcess }): void => {
+    // Or all since the last span would be taken for that sleep.
+    this.time(FIRST_TIMED_TURNS);
+    child.once('exit', () => {
+      const sleptMs = this.idleMs() - this.idleAtStartMs;
+      this.uncountedSleepMs += Math.max(0, nowMs() - Math.max(this.startMs, this.lookedAtMs) - sleptMs);
+    });
+  };
 
   private add(endMs: number, idleAtEndMs: number, turns: number, busyMs: number, longestMs: number): void {
     this.startMs = endMs;
@@ -130,14 +167,15 @@ export class Turns {
 
   private readonly endTurn = (): void => {
     const endMs = nowMs();
-    const idleAtEndMs = idleMs();
+    const idleAtEndMs = this.idleMs();
     const busyMs = Math.max(0, endMs - this.startMs - (idleAtEndMs - this.idleAtStartMs));
     this.add(endMs, idleAtEndMs, 1, busyMs, busyMs);
     this.previousBusyMs = busyMs;
-    if (busyMs >= this.notableMs) this.time(this.timedAfterStall);
+    if (busyMs >= this.notableMs) this.onStall(endMs);
     this.timedLeft--;
     this.onTimedTurn(endMs);
-    if (this.timedLeft > 0) {
+    const isAtRest = this.servingSinceMs === Number.POSITIVE_INFINITY;
+    if (this.timedLeft > 0 || (isAtRest && this.timedAtRestLeft-- > 0)) {
       setImmediate(this.endTurn).unref();
     } else {
       this.isTimed = false;

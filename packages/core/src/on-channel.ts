@@ -1,5 +1,5 @@
 import { subscribe } from 'node:diagnostics_channel';
-import { warnOfBug } from '@acme/core';
+import { warnOfBug } from './warn.ts';
 
 /** Listens to a diagnostics channel. Node would turn a listener's error into an uncaught exception. */
 export function onChannel(name: string, listener: (message: never) => void): void {
