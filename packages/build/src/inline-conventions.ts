@@ -14,6 +14,8 @@ export const inlineConventions: Rolldown.Plugin = {
   transform: {
     filter: { id: /instrumentation-pg.build.src.(?:instrumentation|utils)\.js$/ },
     handler(source, id) {
+      if (id.endsWith('instrumentation.js') && !PARENT_OF_QUERY.test(source))
+        this.error('instrumentation-pg has changed how it binds callbacks: update PARENT_OF_QUERY.');
       let code = source.replace(PARENT_OF_QUERY, 'undefined');
       for (const [statement, binding, from = ''] of source.matchAll(CONVENTIONS)) {
         const constants: Record<string, unknown> = createRequire(id)(from);

@@ -1,4 +1,4 @@
-import { type Finding, isStep, nowMs, type Scope, type Step } from '@acme/core';
+import { type Finding, isStep, nowMs, type Scope, type Step, warnOfBug } from '@acme/core';
 import { BACKGROUND, type Point } from '@acme/schema';
 import type { Judge } from './findings/judge.ts';
 import type { Late } from './findings/late-work.ts';
@@ -105,7 +105,14 @@ export class Bookkeeper {
     const { waiting } = this;
     this.waiting = [];
     this.waitingSpans = 0;
-    for (const ended of waiting) this.book(ended);
+    for (const ended of waiting) {
+      try {
+        this.book(ended);
+      } catch (error) {
+        // The rest of the batch still counts.
+        warnOfBug('recording a span', error);
+      }
+    }
   }
 
   private book({ open, work, group }: Ended): void {
