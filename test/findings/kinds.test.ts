@@ -214,6 +214,7 @@ describe.each(NODES)('the event loop on $name', (node) => {
     ['inSlices', [], false],
     ['stalledThenSlow', ['slow_query'], false],
     ['awaitsChild', [], false],
+    ['slicesThenChild', [], false],
     ['slowBesideChild', ['slow_query'], false],
     ['afterChild', ['blocked_loop'], true],
   ])('after a calm spell, the first /%s has the findings %j', async (route, kinds, isLongDelay) => {

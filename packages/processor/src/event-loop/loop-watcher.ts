@@ -1,8 +1,10 @@
+import type { ChildProcess } from 'node:child_process';
 import {
   LIMITS,
   type LoopBlock,
   nowMs,
   type Origin,
+  onChannel,
   type QuerySpan,
   type Scope,
   type Step,
@@ -18,6 +20,8 @@ import { type LoopDelays, SHORTEST_SLEEP_MS, Turns } from './turns.ts';
 const SHORTEST_CHECKED_MS = 5;
 /** A collection, or a busy machine, often makes a shorter stall. */
 const NOTABLE_STALL_MS = 100;
+/** Timed after a child process starts, or all since the last span would be taken for the sleep that its exit ends. */
+const TURNS_WITH_CHILD = 200;
 
 /**
  * Finds out whose code keeps the event loop from turning. Each start and end of a span shows who is running
@@ -55,6 +59,7 @@ export class LoopWatcher {
     private readonly onBlock: (block: LoopBlock) => void,
   ) {
     this.turns = new Turns(Math.min(shortestBlockMs, NOTABLE_STALL_MS), (atMs) => this.onTimedTurn(atMs));
+    onChannel('child_process', ({ process }: { process: ChildProcess }) => this.onChild(process));
   }
 
   onScopeStart(scope: Scope): void {
@@ -216,6 +221,16 @@ export class LoopWatcher {
       hasBlockedBefore: firstMs < scope.startMs,
       side: this.side,
     });
+  }
+
+  /** Its exit is the one signal that most apps get. */
+  private onChild(child: ChildProcess): void {
+    const { turns } = this;
+    // Nothing is watched before the first span.
+    if (turns.lookedAtMs === 0) return;
+    this.look(nowMs());
+    turns.time(TURNS_WITH_CHILD);
+    child.once('exit', () => turns.onSignal(nowMs()));
   }
 
   private onTimedTurn(atMs: number): void {

@@ -1,7 +1,6 @@
-import type { ChildProcess } from 'node:child_process';
 import { performance } from 'node:perf_hooks';
 import timers from 'node:timers';
-import { nowMs, onChannel } from '@acme/core';
+import { nowMs } from '@acme/core';
 
 // Taken at load, before an app's tests can fake them.
 const { setImmediate } = timers;
@@ -75,7 +74,6 @@ export class Turns {
     if (loopCount === undefined || count === undefined) {
       this.startMs = atMs;
       this.idleAtStartMs = this.idleMs();
-      onChannel('child_process', this.onChild);
       this.time(count === undefined ? Number.POSITIVE_INFINITY : FIRST_TIMED_TURNS);
       return undefined;
     }
@@ -113,6 +111,12 @@ export class Turns {
     if (this.timedAtRestLeft > 0) this.time(1);
   }
 
+  /** A signal has just ended the loop's sleep, which libuv then counts as work. */
+  onSignal(atMs: number): void {
+    const sleptMs = this.idleMs() - this.idleAtStartMs;
+    this.uncountedSleepMs += Math.max(0, atMs - Math.max(this.startMs, this.lookedAtMs) - sleptMs);
+  }
+
   /**
    * How long an answer that is read now may have been waiting. It had not come when the loop last looked:
    * in this turn if that has slept, and else in the one before.
@@ -144,16 +148,6 @@ export class Turns {
     if (!wasServing) this.timedAtRestLeft = this.timedAfterStall;
     this.time(wasServing ? this.timedAfterStall : 1);
   }
-
-  /** libuv counts a sleep that a signal ends as work, and a child's exit is the one signal that most apps get. */
-  private readonly onChild = ({ process: child }: { process: ChildProcess }): void => {
-    // Or all since the last span would be taken for that sleep.
-    this.time(FIRST_TIMED_TURNS);
-    child.once('exit', () => {
-      const sleptMs = this.idleMs() - this.idleAtStartMs;
-      this.uncountedSleepMs += Math.max(0, nowMs() - Math.max(this.startMs, this.lookedAtMs) - sleptMs);
-    });
-  };
 
   private add(endMs: number, idleAtEndMs: number, turns: number, busyMs: number, longestMs: number): void {
     this.startMs = endMs;
